@@ -1,0 +1,1 @@
+"""The problem: instances, genotypes, decoding, schedules and their checker."""
