@@ -1,0 +1,1 @@
+"""Search algorithms: each is checked settings with a pure `init` and `step`."""

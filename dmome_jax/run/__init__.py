@@ -1,0 +1,1 @@
+"""Running an algorithm: compiled chunks, stopping, progress, checkpoints and the result."""
