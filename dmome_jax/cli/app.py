@@ -1,0 +1,60 @@
+"""The Typer app: its commands, and exit code 2 for bad input."""
+
+from collections.abc import Callable
+from functools import wraps
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, Any
+
+import typer
+
+from dmome_jax import __version__
+from dmome_jax.cli.options import tell
+from dmome_jax.errors import InputError
+
+COMMANDS = ("solve", "check", "pick", "report", "generate", "convert", "study")
+
+# Without Rich, help starts sooner and brackets in a user's text are never taken for markup.
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"dmome {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Makespan and energy schedules for flexible job shops with vehicles.
+
+    To try it: dmome solve sample
+    """
+
+
+def _reporting_bad_input(command: Callable[..., None]) -> Callable[..., None]:
+    @wraps(command)
+    def run(**flags: Any) -> None:
+        try:
+            command(**flags)
+        except InputError as error:
+            tell(f"error: {error}")
+            raise typer.Exit(2) from None
+
+    return run
+
+
+for _name in COMMANDS:
+    if find_spec(f"dmome_jax.cli.{_name}"):
+        app.command(_name)(_reporting_bad_input(import_module(f"dmome_jax.cli.{_name}").command))
