@@ -1,0 +1,107 @@
+"""A regular grid over descriptor space."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+from typing import TypeVar
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from dmome_jax.errors import InputError
+
+Cells = TypeVar("Cells", Array, np.ndarray)
+
+# Past this, float32 descriptors no longer tell neighbouring bins apart.
+MAX_BINS = 2**20
+# Lifts a value that rounding left just under a bin's lower edge.
+_NUDGE = 1 + 2**-21
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Bins of equal width along each descriptor, from `lower` to `upper`, both included.
+
+    An axis whose bounds and width are whole numbers counts things: 0 to 10 by 1 has eleven bins.
+    Any other is continuous, and its last bin is closed: 0 to 1 by 0.1 has ten.
+    """
+
+    lower: tuple[float, ...]
+    upper: tuple[float, ...]
+    widths: tuple[float, ...]
+    names: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        names = tuple(self.names) or tuple(f"descriptor {i + 1}" for i in range(len(self.lower)))
+        if not 0 < len(names) == len(self.lower) == len(self.upper) == len(self.widths):
+            raise InputError("a grid needs two bounds and a bin width for each of its descriptors")
+        for axis in zip(names, self.lower, self.upper, self.widths, strict=True):
+            check_axis(*axis)
+        object.__setattr__(self, "names", names)
+        for field in ("lower", "upper", "widths"):
+            plain = (int(x) if _whole(x) else float(x) for x in getattr(self, field))
+            object.__setattr__(self, field, tuple(plain))
+
+    @property
+    def discrete(self) -> tuple[bool, ...]:
+        """Whether each axis counts things."""
+        axes = zip(self.lower, self.upper, self.widths, strict=True)
+        return tuple(all(map(_whole, axis)) for axis in axes)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of bins along each axis."""
+        spans = (np.subtract(self.upper, self.lower) / self.widths).tolist()
+        return tuple(
+            math.floor(span) + 1 if discrete else max(math.ceil(span - 1e-9), 1)
+            for span, discrete in zip(spans, self.discrete, strict=True)
+        )
+
+    @property
+    def size(self) -> int:
+        """The number of cells."""
+        return math.prod(self.shape)
+
+    def locate(self, descriptors: Array) -> tuple[Array, Array]:
+        """The cells (..., d) of descriptors (..., d), and whether each is within the bounds."""
+        lower, upper, widths = self._axes()
+        bins = jnp.floor((descriptors - lower) / widths * _NUDGE)
+        cells = jnp.clip(bins, 0, np.float32(self.shape) - 1).astype(jnp.int32)
+        return cells, ((descriptors >= lower) & (descriptors <= upper)).all(-1)
+
+    def distance(self, descriptors: Array) -> Array:
+        """How many bins outside the bounds descriptors (..., d) lie, summed over the axes."""
+        lower, upper, widths = self._axes()
+        return (jnp.abs(descriptors - jnp.clip(descriptors, lower, upper)) / widths).sum(-1)
+
+    def centres(self, cells: Cells) -> Cells:
+        """The middle of each cell (..., d), in descriptor space."""
+        lower, _, widths = self._axes()
+        return cells.astype(np.float32) * widths + (
+            lower + (widths - np.float32(self.discrete)) / 2
+        )
+
+    def centroids(self) -> np.ndarray:
+        """(size, d) the middle of every cell, the last axis varying fastest."""
+        return self.centres(np.indices(self.shape).reshape(len(self.shape), -1).T)
+
+    def _axes(self) -> np.ndarray:
+        return np.array([self.lower, self.upper, self.widths], np.float32)
+
+
+def check_axis(name: str, lower: float, upper: float, width: float) -> None:
+    """Refuse bounds that hold nothing, and widths that make no bins or too many."""
+    for value in (lower, upper, width):
+        if not isinstance(value, Real) or not math.isfinite(value):
+            raise InputError(f"{name}: bounds and bin width must be finite numbers, not {value!r}")
+    if lower > upper:
+        raise InputError(f"{name}: the bounds are empty, as {lower:g} is above {upper:g}")
+    if width <= 0:
+        raise InputError(f"{name}: the bin width must be above 0, not {width:g}")
+    if (upper - lower) / width > MAX_BINS:
+        raise InputError(f"{name}: a bin width of {width:g} makes more than {MAX_BINS:,} bins")
+
+
+def _whole(value: float) -> bool:
+    return float(value).is_integer()

@@ -1,0 +1,124 @@
+"""Ways to draw parents: `(repertoire, key, count) -> genotypes`, with replacement.
+
+None reads the cells that it does not draw, and none depends on how many rows are free.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from dmome_jax.backend import map_batch, read
+from dmome_jax.errors import unknown
+
+if TYPE_CHECKING:
+    from dmome_jax.archive.repertoire import GridRepertoire
+
+Selection = Callable[["GridRepertoire", Array, int], Any]
+
+
+def uniform(repertoire: GridRepertoire, key: Array, count: int) -> Any:
+    """An occupied cell, then one of its members, both uniformly."""
+    return genotypes_at(repertoire, *uniform_places(repertoire, key, count))
+
+
+def crowding(repertoire: GridRepertoire, key: Array, count: int) -> Any:
+    """An occupied cell uniformly, then a member in proportion to its crowding distance."""
+    return genotypes_at(repertoire, *_places(repertoire, key, count, crowding_distances))
+
+
+def from_front(repertoire: GridRepertoire, key: Array, count: int) -> Any:
+    """A member of the global front, uniformly."""
+    rows = front_places(repertoire, key, count)
+    return widened(jax.tree.map(lambda leaf: leaf[rows], repertoire.front.genotypes))
+
+
+SELECTIONS: dict[str, Selection] = {"uniform": uniform, "crowding": crowding, "front": from_front}
+
+
+def resolve(selection: str | Selection) -> Selection:
+    """The selection of that name. A function passes through."""
+    if callable(selection):
+        return selection
+    if selection not in SELECTIONS:
+        raise unknown("selection", str(selection), SELECTIONS)
+    return SELECTIONS[selection]
+
+
+def uniform_places(repertoire: GridRepertoire, key: Array, count: int) -> tuple[Array, Array]:
+    """The rows and slots, each (count,), that `uniform` draws."""
+    return _places(repertoire, key, count, lambda cells: jnp.where(cells[..., 0] > -jnp.inf, 1, 0))
+
+
+def front_places(repertoire: GridRepertoire, key: Array, count: int) -> Array:
+    """The rows (count,) of the global front that `from_front` draws."""
+    size = repertoire.front.size
+    ranks = _below(size, jax.random.uniform(key, (count,), jnp.float32))
+    return map_batch(_nth_filled, repertoire.front.filled, jnp.where(size > 0, ranks, -1))
+
+
+def genotypes_at(repertoire: GridRepertoire, rows: Array, slots: Array) -> Any:
+    """The members at these places or, while no cell is occupied, the front's stand-in."""
+    return widened(
+        jax.tree.map(
+            lambda leaf, front: jnp.where(repertoire.occupied > 0, leaf[rows, slots], front[0]),
+            repertoire.genotypes,
+            repertoire.front.genotypes,
+        )
+    )
+
+
+def widened(genotypes: Any) -> Any:
+    """The same genotypes, with integers that were stored narrow as int32."""
+
+    def widen(leaf: Array) -> Array:
+        return leaf.astype(jnp.int32) if leaf.dtype in (jnp.int8, jnp.int16) else leaf
+
+    return jax.tree.map(widen, genotypes)
+
+
+def crowding_distances(fitnesses: Array) -> Array:
+    """(..., size) the mean distance from each member of fronts (..., size, 2) to its neighbours.
+
+    Distances are Manhattan, in units of the front's span. A lone member has 1, a free slot 0.
+    """
+    filled = fitnesses[..., :1] > -jnp.inf
+    lowest = jnp.where(filled, fitnesses, jnp.inf).min(-2, keepdims=True)
+    span = fitnesses.max(-2, keepdims=True) - lowest
+    points = (fitnesses - lowest) / jnp.where(span > 0, span, 1)
+    # Along a front one fitness rises as the other falls, so their difference measures the way.
+    along = jnp.where(filled[..., 0], points[..., 0] - points[..., 1], jnp.nan)
+    ahead = along[..., None, :] - along[..., None]
+    gaps = jnp.stack([jnp.where(way > 0, way, jnp.inf).min(-1) for way in (ahead, -ahead)])
+    neighbours = jnp.isfinite(gaps).sum(0)
+    mean = jnp.where(jnp.isfinite(gaps), gaps, 0).sum(0) / jnp.maximum(neighbours, 1)
+    return jnp.where(neighbours > 0, mean, filled[..., 0])
+
+
+def _places(
+    repertoire: GridRepertoire, key: Array, count: int, weigh: Callable[[Array], Array]
+) -> tuple[Array, Array]:
+    row_draws, slot_draws = jax.random.uniform(key, (2, count), jnp.float32)
+    rows = _below(repertoire.occupied, row_draws)
+    weights = weigh(repertoire.fitnesses[rows])
+    slots = jnp.arange(repertoire.front_size, dtype=jnp.int32)
+    before = jnp.where(slots < slots[:, None], weights[:, None], 0).sum(-1)
+    reached = (weights > 0) & (before <= (slot_draws * weights.sum(-1))[:, None])
+    return rows, jnp.where(reached, slots, 0).max(-1)
+
+
+def _below(limit: Array, draws: Array) -> Array:
+    return jnp.minimum((draws * limit).astype(jnp.int32), jnp.maximum(limit - 1, 0))
+
+
+def _nth_filled(filled: Array, rank: Array) -> Array:
+    def step(state: tuple[Array, Array]) -> tuple[Array, Array]:
+        row, left = state
+        return row + 1, left - read(filled, row)
+
+    passed, _ = lax.while_loop(lambda state: state[1] >= 0, step, (jnp.int32(0), rank))
+    return jnp.maximum(passed - 1, 0)
