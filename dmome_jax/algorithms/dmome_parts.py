@@ -1,0 +1,80 @@
+"""The swappable parts of DMOME by name: rewards and observations, and how names resolve."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import jax.numpy as jnp
+from jax import Array
+
+from dmome_jax.archive import Outcome
+from dmome_jax.archive.grid import Grid
+from dmome_jax.errors import InputError, unknown
+from dmome_jax.policies import POLICIES, Policy, Rule
+from dmome_jax.shop.arrays import Shop
+from dmome_jax.shop.genotype import Genotype
+
+# (outcome of storing, fitnesses (batch, 2) before the operator, and after it) -> (batch,)
+Reward = Callable[[Outcome, Array, Array], Array]
+# (shop, grid, genotypes (batch, n), descriptors (batch, d)) -> (batch, features) in [0, 1]
+Observation = Callable[[Shop, Grid, Genotype, Array], Array]
+
+
+def dominates(one: Array, other: Array) -> Array:
+    """Whether fitnesses (..., 2) are no worse than others on both, and better on one."""
+    return (one >= other).all(axis=-1) & (one > other).any(axis=-1)
+
+
+def observe_genotype(shop: Shop, grid: Grid, genotypes: Genotype, descriptors: Array) -> Array:
+    """The paper's state: all 3n genes, each scaled to [0, 1]."""
+    scaled = [
+        genotypes.sequence / max(shop.jobs - 1, 1),
+        (genotypes.machines - 1) / max(shop.machines - 1, 1),
+        jnp.maximum(genotypes.vehicles, 0) / max(shop.vehicles - 1, 1),
+    ]
+    return jnp.concatenate(scaled, axis=1, dtype=jnp.float32)
+
+
+def observe_cell(shop: Shop, grid: Grid, genotypes: Genotype, descriptors: Array) -> Array:
+    """Where the schedule lies in the grid, from 0 to 1 along each descriptor."""
+    lower, upper = jnp.array(grid.lower, jnp.float32), jnp.array(grid.upper, jnp.float32)
+    return jnp.clip((descriptors - lower) / jnp.where(upper > lower, upper - lower, 1), 0, 1)
+
+
+OBSERVATIONS: dict[str, Observation] = {"genotype": observe_genotype, "cell": observe_cell}
+REWARDS: dict[str, Reward] = {
+    "paper": lambda outcome, before, after: outcome.reward,
+    "stored": lambda outcome, before, after: outcome.reward > 0,
+    "front": lambda outcome, before, after: outcome.entered_front,
+    "new-cell": lambda outcome, before, after: outcome.new_cell,
+    "improvement": lambda outcome, before, after: dominates(after, before),
+}
+
+
+def resolve(kind: str, part: Any, known: Mapping[str, Any]) -> Any:
+    """The function that `part` names, or `part` if it is a function itself."""
+    if callable(part):
+        return part
+    if not isinstance(part, str):
+        raise InputError(f"{kind} must be a function or one of {', '.join(known)}, not {part!r}")
+    name = part.strip().lower().replace("_", "-")
+    if name not in known:
+        raise unknown(kind, part, known)
+    return known[name]
+
+
+def as_policy(policy: Any) -> Policy:
+    """A policy from its name, its class, itself, or a plain function that chooses."""
+    if not callable(policy) and not isinstance(policy, Policy):
+        policy = resolve("policy", policy, POLICIES)
+    if isinstance(policy, type):
+        policy = policy()
+    return policy if isinstance(policy, Policy) else Rule(policy)
+
+
+def as_parts(parts: Any) -> tuple[Any, ...]:
+    """A tuple from one part, several, or their names with commas between. "none" is none."""
+    if isinstance(parts, str):
+        parts = [name.strip() for name in parts.split(",") if name.strip()]
+    if parts is None or parts in (["none"], ("none",)):
+        return ()
+    return tuple(parts) if isinstance(parts, list | tuple) else (parts,)

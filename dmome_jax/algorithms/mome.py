@@ -1,0 +1,117 @@
+"""Multi-objective MAP-Elites (Pierrot et al. 2022): select, vary, store. DMOME builds on it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+
+from dmome_jax.algorithms.base import Info, Scored, Search
+from dmome_jax.algorithms.dmome_parts import as_parts, resolve
+from dmome_jax.archive import GridRepertoire
+from dmome_jax.archive.selection import SELECTIONS
+from dmome_jax.errors import InputError
+from dmome_jax.operators.crossover import crossover
+from dmome_jax.operators.mutation import mutate
+from dmome_jax.policies.base import require_count, require_share
+from dmome_jax.shop.arrays import Shop
+from dmome_jax.shop.genotype import Genotype, as_int32, random_genotypes
+
+
+def joined(first: Genotype, second: Genotype) -> Genotype:
+    """Two batches as one."""
+    return Genotype(*map(jnp.concatenate, zip(as_int32(first), as_int32(second), strict=True)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Breeding:
+    """The settings and the pieces of a step that MOME and DMOME share.
+
+    Attributes:
+        initial: random genotypes to start from.
+        selection: where parents come from: "uniform", "crowding", "front" or a function; or a
+            pair of those, one for each parent.
+        crossover_rate, mutation_rate: the chance that a pair is crossed, and that both mutate.
+        side_by_side: pairs of parents taken from one state of the archive.
+    """
+
+    initial: int = 100
+    selection: Any = "uniform"
+    crossover_rate: float = 1.0
+    mutation_rate: float = 0.5
+    side_by_side: int = 1
+
+    def __post_init__(self) -> None:
+        require_count("initial", self.initial)
+        require_count("side_by_side", self.side_by_side)
+        require_share("crossover_rate", self.crossover_rate)
+        require_share("mutation_rate", self.mutation_rate)
+        selections = as_parts(self.selection)
+        if len(selections) not in (1, 2):
+            raise InputError(f"selection takes one choice, or one for each parent: {selections}")
+        for selection in selections:
+            resolve("selection", selection, SELECTIONS)
+        object.__setattr__(self, "selection", (selections * 2)[:2])
+
+    def init_cost(self, shop: Shop) -> int:
+        return self.initial
+
+    def default_budget(self, shop: Shop) -> int:
+        """The paper's: 10 x machines x operations, after the random start."""
+        return self.initial + 10 * shop.machines * shop.operations
+
+    def start(self, search: Search, key: Array) -> tuple[Search, Scored, Genotype]:
+        """Store the random start. Also gives it, and the first spare parents for `select`."""
+        search, scored, _ = search.offer(random_genotypes(key, search.shop, self.initial))
+        spare = jnp.arange(2 * self.side_by_side) % self.initial
+        return search, scored, Genotype(*(genes[spare] for genes in scored.genotypes))
+
+    def select(self, repertoire: GridRepertoire, keys: Array, spare: Genotype) -> Genotype:
+        """All first parents, then all second ones: (2 x side_by_side, n). It takes two keys.
+
+        Narrow bounds can leave the archive empty. The `spare` genotypes then stand in.
+        """
+        first, second = (
+            resolve("selection", selection, SELECTIONS)(repertoire, keys[index], self.side_by_side)
+            for index, selection in enumerate(self.selection)
+        )
+        chosen = zip(joined(first, second), spare, strict=True)
+        return Genotype(*(jnp.where(repertoire.occupied > 0, *genes) for genes in chosen))
+
+    def vary(self, shop: Shop, keys: Array, parents: Genotype) -> Genotype:
+        """Two children for each pair of `parents`, in the same layout. It takes three keys."""
+        pairs = self.side_by_side
+        first = Genotype(*(genes[:pairs] for genes in parents))
+        second = Genotype(*(genes[pairs:] for genes in parents))
+        children = joined(*crossover(shop, keys[0], first, second))
+        crosses, mutates = jnp.tile(jax.random.uniform(keys[1], (2, pairs), jnp.float32), 2)
+        if self.crossover_rate < 1:
+            crossed = (crosses < self.crossover_rate)[:, None]
+            children = jax.tree.map(
+                lambda new, old: jnp.where(crossed, new, old), children, parents
+            )
+        return mutate(shop, keys[2], children, mutates < self.mutation_rate)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mome(Breeding):
+    """Plain MOME, with DMOME's crossover and mutation. Both children go to the archive."""
+
+    side_by_side: int = 16
+
+    def step_cost(self, shop: Shop) -> int:
+        return 2 * self.side_by_side
+
+    def step_stores(self, shop: Shop) -> int:
+        return max(self.initial, self.step_cost(shop))
+
+    def init(self, search: Search, key: Array) -> tuple[Search, Genotype]:
+        search, _, spare = self.start(search, key)
+        return search, spare
+
+    def step(self, search: Search, state: Genotype, key: Array) -> tuple[Search, Genotype, Info]:
+        keys = jax.random.split(key, 5)
+        children = self.vary(search.shop, keys[2:], self.select(search.repertoire, keys[:2], state))
+        search, _, _ = search.offer(children)
+        return search, children, {}
