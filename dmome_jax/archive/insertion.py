@@ -5,7 +5,7 @@ each leaf, which works in place on every device and under `vmap`.
 """
 
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 from jax import Array, lax
@@ -13,7 +13,8 @@ from jax import Array, lax
 from dmome_jax.archive import front, table
 from dmome_jax.archive.cell import NO_SLOT, admit, covers
 from dmome_jax.archive.eviction import EVICTIONS, Eviction
-from dmome_jax.backend import native, read, write
+from dmome_jax.archive.kernel import native_in_place
+from dmome_jax.backend import read, write
 
 REWARD_WITH_ROOM = 1.0
 REWARD_WHEN_FULL = 0.8
@@ -56,9 +57,8 @@ def place(
     """Offer the wanted candidates, with `cells` (batch, d) and `fitnesses` (batch, 2), in turn."""
     decide = partial(_place, eviction=eviction)
     # A user's rule may sort or scatter, which one kernel cannot.
-    return (native(decide) if eviction in EVICTIONS.values() else decide)(
-        ledger, cells, fitnesses, wanted
-    )
+    compiled = native_in_place(decide) if eviction in EVICTIONS.values() else decide
+    return compiled(ledger, cells, fitnesses, wanted)
 
 
 def _place(
@@ -90,9 +90,10 @@ def _fill_cells(
 ) -> tuple[Array, Array, Array, Array]:
     """The cells' fitnesses; and for each candidate its slot, the members it met, and if covered."""
 
-    def offer(members: Array, candidate: tuple[Array, Array]) -> tuple[Array, tuple[Array, ...]]:
-        row, fitness = candidate
-        cell = lax.optimization_barrier(read(members, row))
+    # As in `table.claim`, a step reads the next one's cell after its own write.
+    def offer(index: Array, state: tuple[Any, ...]) -> tuple[Any, ...]:
+        members, cell, results = state
+        row, fitness = read(rows, index), read(fitnesses, index)
         covered = (row != table.NO_ROW) & covers(cell, fitness).any()
         held = (cell[:, 0] > -jnp.inf).sum(dtype=jnp.int32)
         cell, slot = lax.cond(
@@ -100,10 +101,15 @@ def _fill_cells(
             lambda: (cell, jnp.int32(NO_SLOT)),
             lambda: admit(cell, fitness, eviction),
         )
-        return write(members, row, cell), (slot, held, covered)
+        members = write(members, row, cell)
+        results = tuple(map(write, results, [index] * 3, (slot, held, covered)))
+        return members, read(members, read(rows, index + 1)), results
 
-    members, (slots, held, covered) = lax.scan(offer, members, (rows, fitnesses))
-    return members, slots, held, covered
+    # A count known only at run time keeps XLA from unrolling a batch of one, and then copying.
+    count = jnp.where(rows == table.NO_ROW, 0, jnp.arange(len(rows), dtype=jnp.int32) + 1).max()
+    results = jnp.full_like(rows, NO_SLOT), jnp.zeros_like(rows), jnp.zeros_like(rows, bool)
+    members, _, results = lax.fori_loop(0, count, offer, (members, read(members, rows[0]), results))
+    return members, *results
 
 
 def _keep_last_writers(
@@ -118,7 +124,7 @@ def _keep_last_writers(
     def claim(flat: Array, candidate: tuple[Array, ...]) -> tuple[Array, Array]:
         row, slot, fitness = candidate
         at = row * members.shape[1] + slot
-        stored = lax.optimization_barrier(read(flat, at))
+        stored = read(flat, at)
         owns = (slot != NO_SLOT) & (stored == fitness).all()
         return write(flat, at, jnp.where(owns, -jnp.inf, stored)), jnp.where(owns, slot, NO_SLOT)
 

@@ -54,25 +54,26 @@ def claim(
     """
     homes = _home(cells, len(table))
 
-    # One flat loop over probes: a loop within a loop would have XLA copy the table.
+    def place_of(index: Array, offset: Array) -> Array:
+        return (read(homes, index) + offset) & (len(table) - 1)
+
+    # One flat loop over probes. Each ends by reading the next one's entry: XLA would copy a table
+    # that a step reads before writing it.
     def probe(state: tuple[Array, ...]) -> tuple[Array, ...]:
-        index, offset, table, occupied, found = state
-        cell, place = read(cells, index), (read(homes, index) + offset) & (len(table) - 1)
-        entry = lax.optimization_barrier(read(table, place))
-        free, is_wanted = entry[-1] == NO_ROW, read(wanted, index)
+        index, offset, entry, table, occupied, found = state
+        cell, is_wanted, free = read(cells, index), read(wanted, index), entry[-1] == NO_ROW
         opens = is_wanted & free & (occupied < rows)
         done = free | (entry[:-1] == cell).all() | ~is_wanted
         entry = jnp.where(opens, jnp.append(cell, occupied), entry)
-        return (
-            index + done,
-            jnp.where(done, 0, offset + 1),
-            write(table, place, entry),
-            occupied + opens,
-            write(found, index, jnp.where(is_wanted, entry[-1], NO_ROW)),
-        )
+        table = write(table, place_of(index, offset), entry)
+        found = write(found, index, jnp.where(is_wanted, entry[-1], NO_ROW))
+        index, offset = index + done, jnp.where(done, 0, offset + 1)
+        return index, offset, read(table, place_of(index, offset)), table, occupied + opens, found
 
-    start = (jnp.int32(0), jnp.int32(0), table, occupied, jnp.zeros_like(homes))
-    return lax.while_loop(lambda state: state[0] < len(cells), probe, start)[2:]  # type: ignore[return-value]
+    zero = jnp.int32(0)
+    start = (zero, zero, read(table, homes[0]), table, occupied, jnp.zeros_like(homes))
+    *_, table, occupied, found = lax.while_loop(lambda state: state[0] < len(cells), probe, start)
+    return table, occupied, found
 
 
 def _home(cells: Any, places: int) -> Any:
