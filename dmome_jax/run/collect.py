@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import jax
 import numpy as np
 
 from dmome_jax.errors import InputError
@@ -12,7 +13,7 @@ from dmome_jax.shop.instance import Instance, Rules
 from dmome_jax.shop.schedule import Schedule
 from dmome_jax.shop.timetable import exact_scores, schedules_of
 
-_PLAIN_AXES = Axis("transports", 0, 1), Axis("idles", 0, 1)
+_PLAIN_AXES = Axis("transports", 0, 1, True), Axis("idles", 0, 1, True)
 
 
 class _Slots(NamedTuple):
@@ -30,7 +31,9 @@ def collect(
 
     A repertoire with no grid, such as QDax's own, is mapped by transports and idles.
     """
-    gather = _from_grid if hasattr(repertoire, "grid") else _from_any
+    if np.ndim(repertoire.fitnesses) > 3:
+        raise InputError("this is a batch of repertoires; take one, with jax.tree.map and an index")
+    gather = _from_grid if getattr(repertoire, "grid", None) else _from_any
     genes, scores, descriptors, cells, axes, members = gather(instance, rules, repertoire)
     checked = [check(instance, schedule, rules) for schedule in given]
     stored = len(cells)
@@ -47,8 +50,7 @@ def collect(
     front_rows = non_dominated(makespans, energies)
     has_genes = front_rows < stored
     decoded = schedules_of(instance, rules, [array[front_rows[has_genes]] for array in genes])
-    for schedule in decoded:
-        _confirm(instance, rules, schedule)
+    decoded = [check(instance, schedule, rules) for schedule in decoded]
     kept = [checked[row - stored] for row in front_rows[~has_genes]]
     front_rows[~has_genes] = stored + np.arange(len(kept))
 
@@ -75,16 +77,6 @@ def non_dominated(makespans: np.ndarray, energies: np.ndarray) -> np.ndarray:
     return order[np.diff(least_so_far, prepend=np.inf) < 0]
 
 
-def _confirm(instance: Instance, rules: Rules, schedule: Schedule) -> None:
-    replayed = check(instance, schedule, rules)
-    for name in SCORES:
-        if getattr(replayed, name) != getattr(schedule, name):
-            raise AssertionError(
-                f"the decoder gives {name} {getattr(schedule, name)} and the checker "
-                f"{getattr(replayed, name)}; please report this fault, with the instance"
-            )
-
-
 def _from_grid(instance: Instance, rules: Rules, repertoire: Any) -> tuple[Any, ...]:
     grid, inside, front = repertoire.grid, _slots(repertoire), _slots(repertoire.front)
     dimensions, cell_size = len(grid.names), repertoire.fitnesses.shape[1]
@@ -97,26 +89,28 @@ def _from_grid(instance: Instance, rules: Rules, repertoire: Any) -> tuple[Any, 
         np.asarray(holder.descriptors, np.float32).reshape(-1, dimensions)[slots.taken]
         for holder, slots in ((repertoire, inside), (repertoire.front, front))
     )
+    if len(outer):
+        located, _ = jax.jit(grid.locate)(repertoire.front.descriptors)
+        outer_cells = np.asarray(located)[front.taken]
+    else:
+        outer_cells = cells[:0]
     genes = _genes(instance, inside, front)
     return (
         genes,
         exact_scores(instance, rules, genes),
         np.concatenate([inner, outer]),
-        np.concatenate([cells[order], _bins(grid, outer)]).astype(np.int32),
-        tuple(
-            Axis(name, float(lower), float(width))
-            for name, lower, width in zip(grid.names, grid.lower, grid.widths, strict=True)
-        ),
+        np.concatenate([cells[order], outer_cells]),
+        tuple(map(Axis, grid.names, grid.lower, grid.widths, grid.discrete)),
         len(inside.taken),
     )
 
 
-def _bins(grid: Any, descriptors: np.ndarray) -> np.ndarray:
-    return np.floor((descriptors - np.float32(grid.lower)) / np.float32(grid.widths))
-
-
 def _from_any(instance: Instance, rules: Rules, repertoire: Any) -> tuple[Any, ...]:
-    genes = _genes(instance, _slots(repertoire))
+    sources = [_slots(repertoire)]
+    if hasattr(repertoire, "front"):
+        front = _slots(repertoire.front)
+        sources.append(front._replace(taken=_held_only_by(front, sources[0])))
+    genes = _genes(instance, *sources)
     scores = exact_scores(instance, rules, genes)
     order = np.lexsort([scores[name] for name in ("energy", "makespan", "idles", "transports")])
     cells = np.column_stack([scores[axis.name][order] for axis in _PLAIN_AXES]).astype(np.int32)
@@ -132,7 +126,9 @@ def _from_any(instance: Instance, rules: Rules, repertoire: Any) -> tuple[Any, .
 
 def _slots(holder: Any) -> _Slots:
     """The filled slots, best first objective first. On a CPU nothing is copied."""
-    genes = [np.asarray(array) for array in holder.genotypes]
+    genes = [np.asarray(array) for array in jax.tree.leaves(holder.genotypes)]
+    if len(genes) != 3:
+        raise InputError("the repertoire must hold Genotypes: sequence, machines and vehicles")
     genes = [array.reshape(-1, array.shape[-1]) for array in genes]
     fitnesses = np.asarray(holder.fitnesses).reshape(len(genes[0]), -1)
     filled = np.flatnonzero(np.isfinite(fitnesses).all(axis=1))

@@ -20,12 +20,25 @@ REPORT_FILE = "report.html"
 
 _COMMITTED = ".saved"
 _DRAFT = ".saving-"
-_SIGNS_OF_A_RUN = ("run.json", "front.json", "archive.npz", "archive.csv", "checkpoint*", ".saved")
+_SIGNS_OF_A_RUN = (
+    "run.json",
+    "front.json",
+    "archive.npz",
+    "archive.csv",
+    "checkpoint.npz",
+    ".saved",
+)
+_RUN_FILES = (*_SIGNS_OF_A_RUN, "instance.json", "metrics.csv")
 
 
 def holds_run(folder: str | os.PathLike[str]) -> bool:
     """Whether `folder` has the results or the checkpoint of a run."""
-    return any(any(Path(folder).glob(sign)) for sign in _SIGNS_OF_A_RUN)
+    return any((Path(folder) / sign).exists() for sign in _SIGNS_OF_A_RUN)
+
+
+def belongs_to_run(path: Path) -> bool:
+    """Whether `path` is one of the files of a saved run."""
+    return path.name.lower() in _RUN_FILES and (path.parent / "run.json").exists()
 
 
 def prepare_folder(folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:

@@ -34,18 +34,21 @@ def knee_row(archive: StoredSchedules) -> int:
     return int(rows[1 + best])
 
 
-def objective_for(limits: Mapping[str, float], minimize: str | None) -> str | None:
+def _objective_for(
+    archive: StoredSchedules, limits: Mapping[str, float], minimize: str | None
+) -> str | None:
     """What a pick minimises; None means the knee. A deadline alone asks for the least energy."""
     if minimize is not None and minimize not in OBJECTIVES:
         raise unknown("objective", minimize, OBJECTIVES)
     if minimize or not limits:
         return minimize
-    return "energy" if "makespan" in limits and "energy" not in limits else "makespan"
+    deadline = "makespan" in limits and "energy" not in limits
+    return "energy" if deadline and archive.scores["energy"].any() else "makespan"
 
 
 def pick_row(archive: StoredSchedules, limits: Mapping[str, float], minimize: str | None) -> int:
     """The best row whose columns are at most `limits`. Ties go to the other objective."""
-    objective = objective_for(limits, minimize)
+    objective = _objective_for(archive, limits, minimize)
     if objective is None:
         return knee_row(archive)
     excess = np.zeros(archive.rows)
@@ -66,7 +69,18 @@ def pick_row(archive: StoredSchedules, limits: Mapping[str, float], minimize: st
     return row
 
 
-def describe_limits(limits: Mapping[str, float]) -> str:
+def describe_choice(
+    archive: StoredSchedules, limits: Mapping[str, float], minimize: str | None
+) -> str:
+    """Why `pick_row` chose as it did, in a few words."""
+    objective = _objective_for(archive, limits, minimize)
+    if objective is None and len(archive.front_rows) > 2:
+        return "the knee of the front"
+    best = f"the least {objective or 'makespan'}"
+    return f"{best} with {_describe_limits(limits)}" if limits else best
+
+
+def _describe_limits(limits: Mapping[str, float]) -> str:
     return " and ".join(f"{name} at most {limit:.15g}" for name, limit in limits.items())
 
 
@@ -74,6 +88,6 @@ def _no_match(archive: StoredSchedules, limits: Mapping[str, float], row: int) -
     shown = dict.fromkeys([*OBJECTIVES, "transports", "idles", *limits])
     figures = ", ".join(f"{name} {archive.columns[name][row]:.15g}" for name in shown)
     return (
-        f"no stored schedule has {describe_limits(limits)}; "
+        f"no stored schedule has {_describe_limits(limits)}; "
         f"the nearest is schedule {row + 1}, with {figures}"
     )

@@ -114,7 +114,7 @@ class Result:
         replayed = check(self.instance, schedule, self.rules)
         if any(getattr(replayed, name) != self.archive.scores[name][row] for name in SCORES):
             raise InputError(f"schedule {number} has lost its saved scores: the shop was changed")
-        return schedule
+        return replayed
 
     def pick(self, *, minimize: str | None = None, **limits: float | None) -> Schedule:
         """The best stored schedule within limits, or the knee of the front if given nothing.
@@ -182,7 +182,8 @@ class Result:
         """The Gantt chart of `schedule`; by default, of the knee."""
         from dmome_jax.report.gantt import plot_gantt
 
-        return plot_gantt(self.instance, schedule or self.pick(), ax)
+        checked = check(self.instance, schedule, self.rules) if schedule else self.pick()
+        return plot_gantt(self.instance, checked, ax)
 
 
 def load(folder: str | os.PathLike[str]) -> Result:

@@ -16,7 +16,7 @@ import numpy as np
 
 from dmome_jax import formats
 from dmome_jax.errors import InputError
-from dmome_jax.formats.safe import spreadsheet_text
+from dmome_jax.formats.safe import escape_cell
 from dmome_jax.formats.schedules import read_schedules, write_front
 from dmome_jax.run.folder import holds_run, replacing, saved_file
 from dmome_jax.run.stored import SCORES, Axis, StoredSchedules
@@ -53,7 +53,7 @@ def read_run(folder: Path) -> tuple[Any, ...]:
         raise InputError(f"{folder}: {cause}")
     if not holds_run(folder):
         raise InputError(f"{folder}: holds no run; give a folder that `dmome solve` wrote")
-    if any(folder.glob("checkpoint*")) and not saved_file(folder, "run.json").exists():
+    if (folder / "checkpoint.npz").exists() and not saved_file(folder, "run.json").exists():
         raise InputError(f"{folder}: has a checkpoint but no run.json; finish it with --resume")
 
     with _reading(folder, "run.json") as path:
@@ -172,7 +172,7 @@ def _read_front(
 def _write_table(path: Path, archive: StoredSchedules) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(spreadsheet_text, archive.columns))
+        writer.writerow(map(escape_cell, archive.columns))
         columns = (_cells(column[: archive.members]) for column in archive.columns.values())
         writer.writerows(zip(*columns, strict=True))
 
@@ -188,7 +188,7 @@ def _write_history(path: Path, history: list[dict[str, Any]]) -> None:
     names = list(dict.fromkeys(name for row in history for name in row)) or ["evaluations"]
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(spreadsheet_text, names))
+        writer.writerow(map(escape_cell, names))
         for row in plain(history):
             writer.writerow("" if row.get(n) is None else json.dumps(row[n]) for n in names)
 

@@ -20,11 +20,12 @@ NO_CELL = -1
 
 
 class Axis(NamedTuple):
-    """One descriptor of the map. Bin i starts at `lower + i * width`."""
+    """One descriptor of the map. Bin i starts at `lower + i * width`; `discrete` ones count."""
 
     name: str
     lower: float
     width: float
+    discrete: bool
 
 
 @dataclass(frozen=True, eq=False)
