@@ -1,0 +1,1 @@
+"""Many runs: instances x algorithms x seeds, with their tables and figures."""

@@ -1,0 +1,135 @@
+"""Who does which run. Runs that share compiled code go to one worker, one after another."""
+
+from collections import deque
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from dmome_jax.shop.instance import Instance
+from dmome_jax.study.runs import Run, Study
+from dmome_jax.study.worker import Failure, Job, perform
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+POLL_SECONDS = 2
+
+Finished = tuple[Run, dict[str, Any] | Failure]
+
+
+@dataclass(eq=False)
+class Group:
+    """The waiting runs of one algorithm on shops of one shape, and the seconds seen so far."""
+
+    runs: deque[Run] = field(default_factory=deque)
+    compile_seconds: float = 0
+    search_seconds: float = 0
+
+    def observe(self, measures: dict[str, Any]) -> None:
+        self.compile_seconds = max(self.compile_seconds, measures["compile_seconds"])
+        self.search_seconds = measures["search_seconds"]
+
+    @property
+    def saving(self) -> float:
+        """The seconds that one more worker would save, having to compile for itself."""
+        return len(self.runs) * self.search_seconds - self.compile_seconds
+
+
+class Dispatcher:
+    """Hands each worker whole groups, and shares one out only where that is known to pay."""
+
+    def __init__(self, study: Study, runs: Sequence[Run]) -> None:
+        groups: dict[Hashable, Group] = {}
+        shapes = {name: _shape(instance) for name, instance in study.instances.items()}
+        for run in runs:
+            groups.setdefault((shapes[run.instance], run.algorithm), Group()).runs.append(run)
+        self.groups = list(groups.values())
+        self.held: dict[Hashable, Group] = {}
+
+    @property
+    def is_empty(self) -> bool:
+        return not any(group.runs for group in self.groups)
+
+    def next_run(self, worker: Hashable) -> Run | None:
+        if worker not in self.held or not self.held[worker].runs:
+            waiting = [group for group in self.groups if group.runs]
+            free = [group for group in waiting if group not in self.held.values()]
+            shared = sorted((g for g in waiting if g.saving > 0), key=lambda g: -g.saving)
+            if not free + shared:
+                return None
+            self.held[worker] = (free + shared)[0]
+        return self.held[worker].runs.popleft()
+
+
+def _shape(shop: Instance) -> Hashable:
+    options = max(len(options) for job in shop.jobs for options in job)
+    return len(shop.jobs), shop.operations, shop.machines, shop.vehicles, options, shop.has_energy
+
+
+def jobs_for(study: Study, runs: Sequence[Run]) -> dict[Run, Job]:
+    packed = {label: study.entrants[label].packed() for label in {run.algorithm for run in runs}}
+    return {
+        run: Job(
+            study.instances[run.instance],
+            packed[run.algorithm],
+            study.rules,
+            study.budgets[run.instance],
+            run.seed,
+        )
+        for run in runs
+    }
+
+
+def in_this_process(dispatcher: Dispatcher, jobs: dict[Run, Job]) -> Iterator[Finished]:
+    while run := dispatcher.next_run(None):
+        yield run, perform(jobs[run])
+
+
+def on_dask(
+    client: "Client",
+    dispatcher: Dispatcher,
+    jobs: dict[Run, Job],
+    most_workers: int | None,
+    say: Callable[[str], None],
+) -> Iterator[Finished]:
+    """Each run as it ends. A worker has one at a time; workers may come and go."""
+    from distributed import wait
+
+    running: dict[str, tuple[Run, Group, Future]] = {}
+    told = False
+    while running or not dispatcher.is_empty:
+        workers = list(client.nthreads())
+        if not workers and not told and not running:
+            say("waiting for a worker to join the scheduler")
+            told = True
+        dispatcher.held = {w: group for w, group in dispatcher.held.items() if w in workers}
+        for worker in workers[:most_workers]:
+            if worker not in running and (run := dispatcher.next_run(worker)):
+                task = partial(perform, jobs[run])
+                future = client.submit(task, pure=False, workers=[worker], allow_other_workers=True)
+                running[worker] = run, dispatcher.held[worker], future
+        with suppress(TimeoutError):
+            if running:
+                wait([entry[2] for entry in running.values()], POLL_SECONDS, "FIRST_COMPLETED")
+            else:
+                client.wait_for_workers(1, timeout=POLL_SECONDS)
+        for worker, (run, group, future) in list(running.items()):
+            if future.done():
+                del running[worker]
+                outcome = _outcome(future)
+                if not isinstance(outcome, Failure):
+                    group.observe(outcome["measures"])
+                yield run, outcome
+
+
+def _outcome(future: "Future") -> dict[str, Any] | Failure:
+    from distributed import KilledWorker
+
+    try:
+        return future.result()
+    except KilledWorker as error:
+        return Failure("its worker died, again when it was retried", str(error))
+    except Exception as error:
+        return Failure(f"{type(error).__name__}: {error}")

@@ -1,0 +1,180 @@
+"""From a config to a `Study`. Every file is read and every setting tried before any run."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from dmome_jax.algorithms import registry
+from dmome_jax.algorithms.settings import configured, resolved
+from dmome_jax.archive import ArchiveSettings
+from dmome_jax.errors import InputError, unknown
+from dmome_jax.run.plan import ARCHIVE_OPTIONS
+from dmome_jax.shop.arrays import as_shop
+from dmome_jax.shop.instance import Instance
+from dmome_jax.study.config import CalibrationTable, ComparisonTable, Config, Part
+from dmome_jax.study.entrants import Entrant
+from dmome_jax.study.instances import InstanceSource
+from dmome_jax.study.runs import Comparison, Study
+from dmome_jax.study.taguchi import trial_settings
+
+FIRST_EVALUATIONS = 100
+PAPER_FACTOR = 10
+MAIN = "main"
+
+
+def make_study(
+    config: Config,
+    title: str,
+    home: Path,
+    folder: Path | None = None,
+    algorithms: Mapping[str, Any] | None = None,
+    seeds: list[int] | None = None,
+) -> Study:
+    """The study that `config` describes.
+
+    Args:
+        home: where its relative paths start.
+        folder: where its instances are instead.
+        algorithms: objects that it may name.
+        seeds: in place of all that it gives.
+    """
+    return _Planner(config, home, folder, algorithms or {}, seeds).study(config.title or title)
+
+
+@contextmanager
+def under(place: str) -> Iterator[None]:
+    """Put `place` before the message of an InputError from this block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from error
+
+
+class _Planner:
+    def __init__(
+        self,
+        config: Config,
+        home: Path,
+        folder: Path | None,
+        given: Mapping[str, Any],
+        seeds: list[int] | None,
+    ) -> None:
+        self.config, self.given, self.seeds, self.folder = config, given, seeds, folder
+        parts = config, *config.comparisons.values(), *config.calibrations.values()
+        self.source = InstanceSource(home, folder, [e for p in parts for e in p.instances or ()])
+        self.instances: dict[str, Instance] = {}
+        self.entrants: dict[str, Entrant] = {}
+
+    def study(self, title: str) -> Study:
+        config = self.config
+        with under("archive"):
+            for option in config.archive.keys() - set(ARCHIVE_OPTIONS):
+                raise unknown("key", option, ARCHIVE_OPTIONS)
+            self.archive = ArchiveSettings(**{k: resolved(v) for k, v in config.archive.items()})
+        self.variants = {label: self._variant(label) for label in config.variants}
+
+        has_main = config.algorithms or not (config.comparisons or config.calibrations)
+        comparisons = [self._comparison(MAIN, config)] if has_main else []
+        for kind, make in (("comparisons", self._comparison), ("calibrations", self._calibration)):
+            for name, table in getattr(config, kind).items():
+                with under(f"{kind}.{name}"):
+                    taken = {"runs", *(comparison.name.lower() for comparison in comparisons)}
+                    if not re.fullmatch(r"\w[\w-]{0,60}", name) or name.lower() in taken:
+                        raise InputError("needs a name of its own, of letters, digits, - and _")
+                    comparisons.append(make(name, table))
+        for name, instance in self.instances.items() if config.archive else ():
+            with under(f"archive: on {name}"):
+                self.archive.grid(as_shop(instance, config.rules))
+
+        notes = [f"{name}: {note}" for name, shop in self.instances.items() for note in shop.notes]
+        if self.source.stands_in:
+            notes.insert(
+                0, f"{self.folder} has none of the config's instances: using its own files"
+            )
+        budgets = {name: self._budget(place, name) for place, name in enumerate(self.instances)}
+        return Study(
+            title=title,
+            rules=config.rules,
+            instances=self.instances,
+            entrants=self.entrants,
+            budgets=budgets,
+            comparisons=comparisons,
+            alpha=config.alpha,
+            sizes=config.sizes,
+            notes=notes,
+        )
+
+    def _comparison(self, name: str, table: ComparisonTable) -> Comparison:
+        if not table.algorithms:
+            raise InputError('no algorithms: give a list such as algorithms = ["dmome", "eha"]')
+        with under("algorithms"):
+            labels = [self._enter(*self._find(text)) for text in table.algorithms]
+            for label in (label for label in labels if labels.count(label) > 1):
+                raise InputError(f"{label!r} is listed twice")
+        with under("reference"):
+            if table.reference and self._find(table.reference)[0] not in labels:
+                raise unknown("algorithm", table.reference, labels)
+            wanted = self._find(table.reference or self.config.reference or "dmome")[0]
+        title = table.title or name if table is not self.config else "Comparison"
+        reference = wanted if wanted in labels else labels[-1]
+        return Comparison(name, title, self._shops(table), labels, self._seeds(table), reference)
+
+    def _calibration(self, name: str, table: CalibrationTable) -> Comparison:
+        with under("algorithm"):
+            _, base = self._find(table.algorithm)
+        with under("factors"):
+            trials = [configured(base, settings) for settings in trial_settings(table.factors)]
+        labels = [self._enter(f"{name}-{n:02}", trial) for n, trial in enumerate(trials, 1)]
+        shops, seeds = self._shops(table), self._seeds(table)
+        return Comparison(name, table.title or name, shops, labels, seeds, labels[0], table.factors)
+
+    def _variant(self, label: str) -> Any:
+        settings = dict(self.config.variants[label])
+        with under(f"variants.{label}"):
+            base = settings.pop("algorithm", label)
+            if not isinstance(base, str):
+                raise InputError(f"algorithm must be a name, not {base!r}")
+            return configured(self.given.get(base, base), settings)
+
+    def _find(self, text: str) -> tuple[str, Any]:
+        """The label and the algorithm that a name stands for."""
+        own = {**self.given, **self.variants}
+        label = text if text in own else registry.canonical(text)
+        if label not in own and ":" not in label and label not in registry.names():
+            raise unknown("algorithm", text, [*own, *registry.names()])
+        return label, configured(own.get(label, label))
+
+    def _enter(self, label: str, algorithm: Any) -> str:
+        entrant = Entrant(label, algorithm, self.archive)
+        if self.entrants.setdefault(label, entrant).definition != entrant.definition:
+            raise InputError(f"two different algorithms are called {label!r}")
+        return label
+
+    def _shops(self, part: Part) -> list[str]:
+        entries = part.instances or self.config.instances or []
+        if not entries and not self.folder:
+            raise InputError('no instances: give a list such as instances = ["20J5M", "shop.json"]')
+        names: list[str] = []
+        with under("instances"):
+            for shop in self.source.load(entries):
+                known = self.instances.setdefault(shop.name, shop)
+                if shop.name in names or known.fingerprint != shop.fingerprint:
+                    raise InputError(f"two are called {shop.name!r}; drop one, or give it a name")
+                names.append(shop.name)
+        return names
+
+    def _seeds(self, part: Part) -> list[int]:
+        if seeds := self.seeds or part.seeds or self.config.seeds:
+            return seeds
+        raise InputError("no seeds: give a count such as seeds = 5, or a list such as [1, 2, 3]")
+
+    def _budget(self, place: int, name: str) -> dict[str, Any]:
+        config, shop = self.config, self.instances[name]
+        evaluations = config.evaluations
+        if config.budget_factor or not (evaluations or config.seconds):
+            factor = config.budget_factor or PAPER_FACTOR
+            evaluations = FIRST_EVALUATIONS + round(factor * shop.machines * shop.operations)
+        seconds = config.seconds and round(config.seconds + place * config.seconds_step, 9)
+        return {"evaluations": evaluations, "seconds": seconds}

@@ -1,0 +1,123 @@
+"""A table of results, and how it is written in Markdown and LaTeX."""
+
+import math
+import re
+from dataclasses import dataclass
+from itertools import groupby
+
+MISSING = "\N{EN DASH}"
+
+_LATEX = str.maketrans(
+    {
+        **{character: f"\\{character}" for character in "&%$#_{}"},
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "[": "{[}",
+        "*": "{*}",
+        "±": r"$\pm$",
+        "†": r"$^\dagger$",
+        "‡": r"$^\ddagger$",
+        MISSING: "--",
+    }
+)
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    bold: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text. `name` is the stem of its files.
+
+    A column is (group, heading); neighbours of one group share a heading above their own. The
+    first `labels` columns name the row, and the others hold figures.
+    """
+
+    name: str
+    title: str
+    note: str
+    columns: list[tuple[str, str]]
+    rows: list[list[Cell]]
+    labels: int = 1
+
+    @property
+    def groups(self) -> list[tuple[str, int]]:
+        """Each upper heading with the number of columns it spans; empty if there is none."""
+        names = [group for group, _ in self.columns]
+        return [(name, len(list(span))) for name, span in groupby(names)] if any(names) else []
+
+
+def number(value: float, style: str = ".2f") -> str:
+    return format(value, style) if math.isfinite(value) else MISSING
+
+
+def amount(value: float) -> str:
+    """A quantity in the input's own units, to four figures or to the unit."""
+    return number(value, ",.0f" if abs(value) >= 1000 else ".4g")
+
+
+def with_margin(mean: float, margin: float, style: str = ".3f") -> str:
+    return number(mean, style) + (f" ± {margin:.3f}" if math.isfinite(margin) else "")
+
+
+def p_value(value: float) -> str:
+    return number(value, ".3f" if value >= 0.001 else ".1e")
+
+
+def to_markdown(table: Table) -> str:
+    def line(texts: list[str]) -> str:
+        return f"| {' | '.join(texts)} |"
+
+    figures = len(table.columns) - table.labels
+    lines = [
+        line([markdown_text(" ".join(column).strip()) for column in table.columns]),
+        line(["---"] * table.labels + ["---:"] * figures),
+    ]
+    for row in table.rows:
+        texts = [(markdown_text(cell.text), cell.bold) for cell in row]
+        lines.append(line([f"**{text}**" if bold else text for text, bold in texts]))
+    parts = f"### {markdown_text(table.title)}", "\n".join(lines), markdown_text(table.note)
+    return "\n\n".join(parts) + "\n"
+
+
+def to_latex(table: Table) -> str:
+    """A `table` environment, which needs the packages booktabs and adjustbox."""
+
+    def line(texts: list[str]) -> str:
+        return " & ".join(texts) + r" \\"
+
+    spans = [rf"\multicolumn{{{span}}}{{c}}{{{_latex_text(name)}}}" for name, span in table.groups]
+    alignment = "l" * table.labels + "r" * (len(table.columns) - table.labels)
+    lines = [
+        r"% Needs \usepackage{booktabs,adjustbox}",
+        r"\begin{table}",
+        r"\centering",
+        rf"\caption{{{_latex_text(table.title)}. {_latex_text(table.note)}}}",
+        r"\begin{adjustbox}{max width=\linewidth}",
+        rf"\begin{{tabular}}{{{alignment}}}",
+        r"\toprule",
+        *([line(spans)] if spans else []),
+        line([_latex_text(heading) for _, heading in table.columns]),
+        r"\midrule",
+    ]
+    for row in table.rows:
+        texts = [(_latex_text(cell.text), cell.bold) for cell in row]
+        lines.append(line([rf"\textbf{{{text}}}" if bold else text for text, bold in texts]))
+    return "\n".join(
+        [*lines, r"\bottomrule", r"\end{tabular}", r"\end{adjustbox}", "\\end{table}\n"]
+    )
+
+
+def markdown_text(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", " ".join(text.split()))
+
+
+def _latex_text(text: str) -> str:
+    return " ".join(text.split()).translate(_LATEX)

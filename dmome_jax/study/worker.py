@@ -1,0 +1,83 @@
+"""One run, as a worker does it. Only plain data goes in and comes out."""
+
+import math
+import pickle
+import time
+import traceback
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from dmome_jax.shop.instance import Instance, Rules
+
+QD_MEASURES = ("moqd_score", "occupied_cells", "coverage", "global_hypervolume")
+CURVES = ("evaluations", "best_makespan", "best_energy", "loss", "actions_")
+
+
+class Job(NamedTuple):
+    """`entrant` is `Entrant.packed()`; `budget` has keywords of `solve`."""
+
+    instance: Instance
+    entrant: bytes
+    rules: Rules
+    budget: dict[str, Any]
+    seed: int
+
+
+class Failure(NamedTuple):
+    """Why a run has no result: one line, and the traceback."""
+
+    cause: str
+    details: str = ""
+
+
+def perform(job: Job) -> dict[str, Any] | Failure:
+    """The fields of the run's `Record`, or why there are none."""
+    try:
+        return _solve(job)
+    except Exception as error:
+        lines = f"{type(error).__name__}: {error}".splitlines()
+        return Failure(lines[0], traceback.format_exc())
+
+
+# Unpacking again would give new functions, and so compile them again.
+_unpacked = lru_cache(maxsize=64)(pickle.loads)
+
+
+def _solve(job: Job) -> dict[str, Any]:
+    from dmome_jax.run.solve import solve
+
+    algorithm, archive = _unpacked(job.entrant)
+    wall, cpu = time.perf_counter(), time.process_time()
+    result = solve(
+        job.instance,
+        algorithm=algorithm,
+        archive=archive,
+        rules=job.rules,
+        seed=job.seed,
+        threads=1,
+        **job.budget,
+    )
+    if result.info["stopped"] == "interrupted":
+        raise KeyboardInterrupt
+    columns = dict.fromkeys(name for row in result.history for name in row)
+    measures = {
+        "evaluations": result.evaluations,
+        "search_seconds": result.search_seconds,
+        "compile_seconds": result.compile_seconds,
+        "wall_seconds": round(time.perf_counter() - wall, 4),
+        "cpu_seconds": round(time.process_time() - cpu, 4),
+        **{name: _finite(result.history[-1].get(name)) for name in QD_MEASURES},
+    }
+    return {
+        "front": [(schedule.makespan, schedule.energy) for schedule in result.front],
+        "measures": measures,
+        "history": {
+            name: [_finite(row.get(name)) for row in result.history]
+            for name in columns
+            if name.startswith(CURVES)
+        },
+    }
+
+
+def _finite(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None
