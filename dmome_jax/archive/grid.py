@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from numbers import Real
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import jax.numpy as jnp
 import numpy as np
@@ -11,7 +11,7 @@ from jax import Array
 
 from dmome_jax.errors import InputError
 
-Cells = TypeVar("Cells", Array, np.ndarray)
+Points = TypeVar("Points", Array, np.ndarray)
 
 # Past this, float32 descriptors no longer tell neighbouring bins apart.
 MAX_BINS = 2**20
@@ -63,11 +63,15 @@ class Grid:
         """The number of cells."""
         return math.prod(self.shape)
 
-    def locate(self, descriptors: Array) -> tuple[Array, Array]:
-        """The cells (..., d) of descriptors (..., d), and whether each is within the bounds."""
+    def locate(self, descriptors: Points) -> tuple[Points, Points]:
+        """The cells (..., d) of descriptors (..., d), and whether each is within the bounds.
+
+        NumPy arrays stay on the host.
+        """
+        xp: Any = np if isinstance(descriptors, np.ndarray) else jnp
         lower, upper, widths = self._axes()
-        bins = jnp.floor((descriptors - lower) / widths * _NUDGE)
-        cells = jnp.clip(bins, 0, np.float32(self.shape) - 1).astype(jnp.int32)
+        bins = xp.floor((descriptors - lower) / widths * _NUDGE)
+        cells = xp.clip(bins, 0, np.array(self.shape, np.float32) - 1).astype(np.int32)
         return cells, ((descriptors >= lower) & (descriptors <= upper)).all(-1)
 
     def distance(self, descriptors: Array) -> Array:
@@ -75,11 +79,11 @@ class Grid:
         lower, upper, widths = self._axes()
         return (jnp.abs(descriptors - jnp.clip(descriptors, lower, upper)) / widths).sum(-1)
 
-    def centres(self, cells: Cells) -> Cells:
+    def centres(self, cells: Points) -> Points:
         """The middle of each cell (..., d), in descriptor space."""
         lower, _, widths = self._axes()
         return cells.astype(np.float32) * widths + (
-            lower + (widths - np.float32(self.discrete)) / 2
+            lower + (widths - np.array(self.discrete, np.float32)) / 2
         )
 
     def centroids(self) -> np.ndarray:
