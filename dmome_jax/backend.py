@@ -69,6 +69,17 @@ def read(array: Array, index: Any) -> Array:
     return lax.dynamic_index_in_dim(array, index, keepdims=False, allow_negative_indices=False)
 
 
+def unsigned(index: Any) -> Array:
+    """`index` in the type that is cheapest to clamp. A negative one then goes to the last place."""
+    return jnp.asarray(index).astype(jnp.uint32)
+
+
+def look_up(table: Array, row: Any, column: Any) -> Array:
+    """`table[row, column]` for scalars, clamped as `unsigned`. Flattening would cost a division."""
+    corner = unsigned(row), unsigned(column)
+    return lax.dynamic_slice(table, corner, (1, 1), allow_negative_indices=False)[0, 0]
+
+
 def write(array: Array, index: Any, value: Any) -> Array:
     """`array.at[index].set(value)` for a scalar index, clamped, without a scatter."""
     value = jnp.asarray(value, array.dtype)

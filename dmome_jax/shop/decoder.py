@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 
-from dmome_jax.backend import map_batch, read, settle, write
+from dmome_jax.backend import look_up, map_batch, read, settle, unsigned, write
 from dmome_jax.shop.arrays import Shop
 from dmome_jax.shop.genotype import Genotype, as_int32
 
@@ -64,20 +65,24 @@ def vehicle_release(shop: Shop, source: Array, arrival: Array, start: Array) -> 
 
 def travel_time(shop: Shop, origin: Array, destination: Array) -> Array:
     """Ticks from one place to another, for scalar places."""
-    return read(shop.travel.ravel(), origin * (shop.machines + 1) + destination)
+    return look_up(shop.travel, origin, destination)
 
 
 def duration_on(shop: Shop, operation: Array, machine: Array) -> Array:
     """Ticks that one operation takes on one machine, or INELIGIBLE."""
-    return read(shop.durations.ravel(), operation * (shop.machines + 1) + machine)
+    return look_up(shop.durations, operation, machine)
 
 
 def first_to_arrive(shop: Shop, free: Array, places: Array, source: Array, ready: Array) -> Array:
     """The vehicle that can pick a job up soonest; ties go to the shorter empty leg."""
-    legs = shop.travel.ravel().at[places * (shop.machines + 1) + source].get(mode="clip")
+    legs = shop.travel.at[unsigned(places), unsigned(source)].get(mode="clip")
     pickups = jnp.maximum(free + legs, ready)
     never = jnp.iinfo(jnp.int32).max
     return lax.argmin(jnp.where(pickups == pickups.min(), legs, never), 0, jnp.int32)
+
+
+def _at(array: Array, index: Array) -> Array:
+    return read(array, unsigned(index))
 
 
 def decode(shop: Shop, genotype: Genotype) -> tuple[Scores, Timeline]:
@@ -94,13 +99,16 @@ def decode(shop: Shop, genotype: Genotype) -> tuple[Scores, Timeline]:
     parked_at = released_at + fleet
     driven_at = parked_at + fleet
     counts_at = driven_at + fleet
-    start_state = jnp.pad(shop.job_bounds[:-1], (0, counts_at + 3 - shop.jobs))
+    # A machine is free at -1 until it is first used.
+    blank = np.zeros(counts_at + 3 - shop.jobs, np.int32)
+    blank[free_at - shop.jobs : busy_at - shop.jobs] = -1
+    start_state = jnp.concatenate([shop.job_bounds[:-1], blank])
 
     def place_next(state: Array, job: Array) -> tuple[Array, Timeline]:
-        operation = read(state, next_at + job)
-        machine, source = read(machines, operation), read(sources, operation)
-        ready, free = read(state, ready_at + job), read(state, free_at + machine)
-        gene = read(vehicles, operation) if shop.vehicles > 1 else jnp.int32(0)
+        operation = _at(state, next_at + job)
+        machine, source = _at(machines, operation), _at(sources, operation)
+        ready, free = _at(state, ready_at + job), jnp.maximum(_at(state, free_at + machine), 0)
+        gene = _at(vehicles, operation) if shop.vehicles > 1 else jnp.int32(0)
         vehicle = lax.cond(
             gene < 0,
             lambda: first_to_arrive(
@@ -108,36 +116,36 @@ def decode(shop: Shop, genotype: Genotype) -> tuple[Scores, Timeline]:
             ),
             lambda: gene,
         )
-        released, parked = read(state, released_at + vehicle), read(state, parked_at + vehicle)
-        operation, machine, source, vehicle, ready, free, released, parked = settle(
-            operation, machine, source, vehicle, ready, free, released, parked
-        )
+        released, parked = _at(state, released_at + vehicle), _at(state, parked_at + vehicle)
+        empty, loaded = travel_time(shop, parked, source), travel_time(shop, source, machine)
+        duration = duration_on(shop, operation, machine)
+        # Settling the look-ups too keeps XLA from repeating them for each value that is written.
+        reads = job, operation, machine, source, vehicle, ready, free, released, parked
+        *settled, empty, loaded, duration = settle(*reads, empty, loaded, duration)
+        job, operation, machine, source, vehicle, ready, free, released, parked = settled
         carried = needs_vehicle(shop, source, machine)
-        empty = jnp.where(carried, travel_time(shop, parked, source), 0)
-        loaded = jnp.where(carried, travel_time(shop, source, machine), 0)
+        empty, loaded = jnp.where(carried, empty, 0), jnp.where(carried, loaded, 0)
         pickup = jnp.where(carried, jnp.maximum(released + empty, ready), ready)
         arrival = pickup + loaded
         start = jnp.maximum(arrival, free)
-        duration = duration_on(shop, operation, machine)
         end = start + duration
-        trip = (carried & (source != machine)).astype(jnp.int32)
         updates = [
             (next_at + job, operation + 1),
             (ready_at + job, end),
             (free_at + machine, end),
-            (busy_at + machine, read(state, busy_at + machine) + duration),
+            (busy_at + machine, _at(state, busy_at + machine) + duration),
             (
                 released_at + vehicle,
                 jnp.where(carried, vehicle_release(shop, source, arrival, start), released),
             ),
             (parked_at + vehicle, jnp.where(carried, machine, parked)),
-            (driven_at + vehicle, read(state, driven_at + vehicle) + empty + loaded),
-            (counts_at, state[counts_at] + trip),
+            (driven_at + vehicle, _at(state, driven_at + vehicle) + empty + loaded),
+            (counts_at, jnp.minimum(state[counts_at], duration)),
             (counts_at + 1, state[counts_at + 1] + (carried & (parked != source))),
             (counts_at + 2, state[counts_at + 2] + (start > free)),
         ]
         for (index, _), value in zip(updates, settle(*(v for _, v in updates)), strict=True):
-            state = write(state, index, value)
+            state = write(state, unsigned(index), value)
         return state, Timeline(
             operation=operation,
             machine=machine,
@@ -154,17 +162,16 @@ def decode(shop: Shop, genotype: Genotype) -> tuple[Scores, Timeline]:
         )
 
     state, timeline = lax.scan(place_next, start_state, sequence)
-    finish, busy = state[free_at:busy_at], state[busy_at:released_at]
+    finish, busy = jnp.maximum(state[free_at:busy_at], 0), state[busy_at:released_at]
     quanta = jnp.sum(shop.processing_power * busy + shop.idle_power * (finish - busy))
     quanta += jnp.sum(shop.transport_power * state[driven_at:counts_at])
-    trips, empty_legs, idles = state[counts_at:]
+    shortest, empty_legs, idles = state[counts_at:]
+    trips = jnp.sum(sources != machines, dtype=jnp.int32) * min(shop.vehicles, 1)
 
-    column = jnp.arange(shop.operations) * places + machines
     sound = (machines >= 1) & (machines < places) & (sequence >= 0) & (sequence < shop.jobs)
-    sound &= shop.durations.ravel().at[column].get(mode="clip") >= 0
     if shop.vehicles:
         sound &= (vehicles >= -1) & (vehicles < shop.vehicles)
-    feasible = sound.all() & (state[:ready_at] == shop.job_bounds[1:]).all()
+    feasible = sound.all() & (shortest >= 0) & (state[:ready_at] == shop.job_bounds[1:]).all()
     # Behind a barrier the divisors are no constants, which XLA would replace by reciprocals.
     ticks, quanta_per_unit = lax.optimization_barrier((shop.ticks_per_unit, shop.quanta_per_unit))
     scores = Scores(
@@ -173,7 +180,7 @@ def decode(shop: Shop, genotype: Genotype) -> tuple[Scores, Timeline]:
         transports=trips + empty_legs,
         idles=idles,
         trips=trips,
-        machines_used=(jnp.arange(1, places)[:, None] == machines).any(1).sum(dtype=jnp.int32),
+        machines_used=jnp.sum(state[free_at:busy_at] >= 0, dtype=jnp.int32),
         loads=busy[1:] / ticks,
         feasible=feasible,
     )

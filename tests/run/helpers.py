@@ -1,0 +1,119 @@
+"""Small algorithms, genotypes and subprocesses for the tests of runs."""
+
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from dmome_jax.algorithms.base import Scored, parallel_step
+from dmome_jax.archive import fitnesses_of
+from dmome_jax.shop.decoder import score
+from dmome_jax.shop.genotype import Genotype, random_genotypes
+
+ROOT = Path(__file__).parents[2]
+
+
+def drawn_genotypes(instance, count, seed=0, any_vehicle=False):
+    """Feasible genotypes from NumPy, which compiles nothing."""
+    draw = np.random.default_rng(seed)
+    jobs = np.repeat(range(len(instance.jobs)), [len(job) for job in instance.jobs])
+    eligible = [[machine for machine, _ in options] for job in instance.jobs for options in job]
+    genes = (
+        draw.permuted(np.tile(jobs, (count, 1)), axis=1),
+        np.column_stack([draw.choice(machines, count) for machines in eligible]),
+        draw.integers(-any_vehicle, max(instance.vehicles, 1), (count, len(jobs))),
+    )
+    return Genotype(*(array.astype(np.int32) for array in genes))
+
+
+@dataclass(frozen=True)
+class Bare:
+    """Random candidates, from no more than a user has to write."""
+
+    batch: int = 8
+
+    def init(self, search, key):
+        return search, {"steps": 0, "key": key}
+
+    def step(self, search, state, key):
+        key = jax.random.fold_in(state["key"], jax.random.bits(key, dtype=jnp.uint32))
+        search, _, outcome = search.offer(random_genotypes(key, search.shop, self.batch))
+        info = {"new": outcome.new_cell.sum(), "even": jnp.where(state["steps"] % 2, jnp.nan, 2.0)}
+        return search, {"steps": state["steps"] + 1, "key": key}, info
+
+
+@dataclass(frozen=True)
+class Sampler(Bare):
+    """The same, with a first batch and declared costs."""
+
+    def step_cost(self, shop):
+        return self.batch
+
+    def init(self, search, key):
+        search, _, _ = search.offer(random_genotypes(key, search.shop, self.batch))
+        return super().init(search, key)
+
+
+@dataclass(frozen=True)
+class Walkers:
+    """A parallel algorithm: each walker scores one candidate."""
+
+    walkers: int = 5
+
+    def step_cost(self, shop):
+        return self.walkers
+
+    def init(self, search, key):
+        return search, 0
+
+    def step(self, search, state, key):
+        return parallel_step(self, search, state, key)
+
+    def plan(self, search, state, key):
+        return state + 1, random_genotypes(key, search.shop, self.walkers)
+
+    def work(self, shop, task):
+        batch = jax.tree.map(lambda genes: genes[None], task)
+        return jax.tree.map(lambda leaf: leaf[0], score(shop, batch))
+
+    def absorb(self, search, state, tasks, outcomes, key):
+        counted = jnp.arange(self.walkers) < search.allowance
+        fitnesses = jnp.where(counted[:, None], fitnesses_of(outcomes), -jnp.inf)
+        descriptors = search.settings.describe(search.shop, tasks, outcomes)
+        search, _ = search.spend(counted.sum()).store(
+            Scored(tasks, fitnesses, descriptors, outcomes)
+        )
+        return search, state, {"walked": counted.sum(), "coin": jax.random.uniform(key)}
+
+
+def python(*arguments, **variables):
+    """Start Python with the tests on its path and these environment variables; None removes one."""
+    environment = os.environ | {"PYTHONPATH": str(ROOT)} | variables
+    return subprocess.Popen(
+        [sys.executable, *map(str, arguments)],
+        env={name: value for name, value in environment.items() if value is not None},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+
+
+def output_of(process):
+    """What a process prints, if it ends well."""
+    try:
+        out, errors = process.communicate(timeout=300)
+    finally:
+        process.kill()
+    assert process.returncode == 0, errors
+    return out
+
+
+def contents(result):
+    """All of a result that its seed and budget decide."""
+    genes = [array.tolist() for array in result.genotypes]
+    return result.front, result.evaluations, genes
