@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from itertools import count
 from pathlib import Path
@@ -89,6 +89,17 @@ def cache_folder() -> Path | None:
     return folder if os.access(folder, os.W_OK) else None
 
 
+def _prune(folder: Path) -> None:
+    """Keep the most recently used entries. JAX's own limit stops working after a killed write."""
+    with suppress(OSError):
+        entries = [(entry.stat(), entry) for entry in folder.glob("jit_*-cache")]
+        kept = 0
+        for stat, entry in sorted(entries, key=lambda pair: -pair[0].st_atime):
+            kept += stat.st_size
+            if kept > CACHE_BYTES or not stat.st_size:
+                entry.unlink()
+
+
 class _BorrowedSettings:
     """JAX's cache settings are global: the first run in sets them, the last one out restores."""
 
@@ -111,10 +122,10 @@ def compile_cache(enabled: bool = True) -> Iterator[None]:
     with borrowed.lock:
         theirs = current["jax_compilation_cache_dir"] or not current["jax_enable_compilation_cache"]
         if enabled and not theirs and (folder := cache_folder()):
+            _prune(folder)
             ours = {
                 "jax_compilation_cache_dir": str(folder),
                 "jax_persistent_cache_min_compile_time_secs": 0.0,
-                "jax_compilation_cache_max_size": CACHE_BYTES,
             }
             borrowed.originals = {name: current[name] for name in ours}
             _update_cache_settings(ours)

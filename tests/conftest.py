@@ -3,7 +3,6 @@
 import os
 from pathlib import Path
 
-import pytest
 from hypothesis import settings
 
 ROOT = Path(__file__).parent.parent
@@ -16,12 +15,3 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
-
-
-@pytest.fixture(scope="session")
-def public_instances():
-    """The folder of published instances, which are not part of the repository."""
-    folder = Path(os.environ.get("DMOME_INSTANCES", ROOT.parent / "shared" / "instances"))
-    if not folder.is_dir():
-        pytest.skip("set DMOME_INSTANCES to the folder of published instances")
-    return folder

@@ -1,7 +1,7 @@
 """What an algorithm is, and the `Search` through which it evaluates and stores candidates."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol
 
 import jax
 import jax.numpy as jnp
@@ -118,7 +118,6 @@ class Search:
         return self.spend(counted.sum()), scored
 
 
-@runtime_checkable
 class Algorithm(Protocol):
     """Hashable settings, usually a frozen dataclass, with two pure functions that run under jit.
 
@@ -136,7 +135,6 @@ class Algorithm(Protocol):
         """The next state, and diagnostics that the run's history sums over steps."""
 
 
-@runtime_checkable
 class ParallelAlgorithm(Algorithm, Protocol):
     """An algorithm whose step is independent tasks, which `solve` spreads over cores or devices."""
 
@@ -150,6 +148,10 @@ class ParallelAlgorithm(Algorithm, Protocol):
         self, search: Search, state: Any, tasks: Any, outcomes: Any, key: Array
     ) -> tuple[Search, Any, Info]:
         """Count and store what the walkers found."""
+
+
+def is_parallel(algorithm: Algorithm) -> bool:
+    return all(hasattr(algorithm, method) for method in ("plan", "work", "absorb"))
 
 
 def parallel_step(

@@ -21,16 +21,19 @@ def _ablation(name: str) -> Callable[[], Any]:
     return lambda: import_module("dmome_jax.algorithms.ablations").ABLATIONS[name]
 
 
+_CLASSES = {
+    DEFAULT: ("plus", "DmomePlus"),
+    "dmome": ("dmome", "Dmome"),
+    "mome": ("mome", "Mome"),
+    "insga2": ("baselines", "Insga2"),
+    "moead": ("baselines", "Moead"),
+    "ega": ("baselines", "Ega"),
+    "eha": ("baselines", "Eha"),
+    "dqnma": ("baselines", "Dqnma"),
+    "random": ("baselines", "RandomSearch"),
+}
 _FACTORIES: dict[str, Callable[[], Any]] = {
-    DEFAULT: _built_in("plus", "DmomePlus"),
-    "dmome": _built_in("dmome", "Dmome"),
-    "mome": _built_in("mome", "Mome"),
-    "insga2": _built_in("baselines", "Insga2"),
-    "moead": _built_in("baselines", "Moead"),
-    "ega": _built_in("baselines", "Ega"),
-    "eha": _built_in("baselines", "Eha"),
-    "dqnma": _built_in("baselines", "Dqnma"),
-    "random": _built_in("baselines", "RandomSearch"),
+    **{name: _built_in(*home) for name, home in _CLASSES.items()},
     **{name: _ablation(name) for name in ABLATIONS},
 }
 
@@ -51,13 +54,30 @@ def canonical(name: str) -> str:
     return name.strip() if ":" in name else name.strip().lower().replace("_", "-")
 
 
+def check_name(name: str) -> str:
+    """The canonical `name`, if it is registered or of the form `module:object`."""
+    if ":" not in name and canonical(name) not in _FACTORIES:
+        raise unknown("algorithm", name, _FACTORIES)
+    return canonical(name)
+
+
+def name_of(algorithm: Any) -> str:
+    """What a run's files call an algorithm that was given by name, as a class or as an object."""
+    if isinstance(algorithm, str):
+        return canonical(algorithm)
+    kind = algorithm if hasattr(algorithm, "__name__") else type(algorithm)
+    if kind.__module__.startswith("dmome_jax."):
+        for name, (_, class_name) in _CLASSES.items():
+            if class_name == kind.__name__:
+                return name
+    return kind.__name__
+
+
 def create(algorithm: Any) -> Any:
     """The algorithm that a name, a `module:object` name, a class or an object stands for."""
     given = algorithm
     if isinstance(algorithm, str):
-        name = canonical(algorithm)
-        if ":" not in name and name not in _FACTORIES:
-            raise unknown("algorithm", algorithm, _FACTORIES)
+        name = check_name(algorithm)
         algorithm = load_object(name) if ":" in name else _FACTORIES[name]
     if isinstance(algorithm, type) or (callable(algorithm) and not hasattr(algorithm, "step")):
         algorithm = algorithm()

@@ -1,0 +1,171 @@
+"""`dmome solve`."""
+
+import signal
+from itertools import count
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from dmome_jax.algorithms import registry
+from dmome_jax.cli import options
+from dmome_jax.cli.settings import settings_of
+from dmome_jax.run.folder import REPORT_FILE, holds_run
+from dmome_jax.run.interrupts import catching
+
+RUNS = Path("runs")
+
+
+def _flag(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, show_default=False)
+
+
+def _switch(name: str, text: str) -> Any:
+    return typer.Option(name, help=text, show_default=False)
+
+
+Text = str | None
+
+
+def command(
+    path: options.InstancePath,
+    algorithm: Annotated[
+        Text,
+        _flag(
+            "--algorithm",
+            "NAME",
+            f"{', '.join(registry.names())}, or your own as module:object. "
+            f"Default: {registry.DEFAULT}.",
+        ),
+    ] = None,
+    rules: Annotated[Text, _flag("--rules", "standard|paper", "How vehicles behave.")] = None,
+    seconds: Annotated[
+        float | None, _flag("--seconds", "S", "Search this long; compiling is not counted.")
+    ] = None,
+    evaluations: Annotated[
+        int | None, _flag("--evaluations", "N", "Decode this many candidates; repeatable.")
+    ] = None,
+    target_makespan: Annotated[
+        float | None, _flag("--target-makespan", "X", "Stop once a schedule is this short.")
+    ] = None,
+    seed: Annotated[int | None, _flag("--seed", "K", "Default: 0.")] = None,
+    out: Annotated[
+        Path | None, _flag("--out", "DIR", "The run's folder. Default: a new one in runs/.")
+    ] = None,
+    overwrite: Annotated[bool, _switch("--overwrite", "Replace the run in that folder.")] = False,
+    resume: Annotated[
+        bool, _switch("--resume", "Go on with the run in that folder. Budgets are totals.")
+    ] = False,
+    start_from: Annotated[
+        Path | None,
+        _flag("--start-from", "SCHEDULES", "A front.json, a dispatch list or a run's folder."),
+    ] = None,
+    vehicles: options.Vehicles = None,
+    travel: options.Travel = None,
+    processing_power: options.ProcessingPower = None,
+    idle_power: options.IdlePower = None,
+    transport_power: options.TransportPower = None,
+    sheet: options.Sheet = None,
+    descriptors: Annotated[
+        Text,
+        _flag(
+            "--descriptors",
+            "A,B",
+            "The map's axes: transports, trips, idles, machines_used, load_imbalance. "
+            "Default: transports,idles.",
+        ),
+    ] = None,
+    bounds: Annotated[
+        Text, _flag("--bounds", "LOW:HIGH,...", "For each axis in order, or as idles=0:20.")
+    ] = None,
+    bin_widths: Annotated[
+        Text, _flag("--bin-widths", "W,...", "One for all axes, one for each, or as idles=5.")
+    ] = None,
+    front_size: Annotated[
+        int | None, _flag("--front-size", "N", "The most schedules in a cell. Default: 5.")
+    ] = None,
+    eviction: Annotated[Text, _flag("--eviction", "NAME", "hypervolume or crowding.")] = None,
+    selection: Annotated[
+        Text, _flag("--selection", "NAME", "uniform, crowding or front; or one for each parent.")
+    ] = None,
+    policy: Annotated[Text, _flag("--policy", "NAME", "dqn, q-learning or uniform.")] = None,
+    operators: Annotated[
+        Text, _flag("--operators", "A,B", "What the policy picks from, such as es1,es3.")
+    ] = None,
+    reward: Annotated[Text, _flag("--reward", "NAME", "What the policy is rewarded for.")] = None,
+    assignments: Annotated[
+        list[str] | None,
+        _flag("--set", "NAME=VALUE", "Any setting of the algorithm; may be repeated."),
+    ] = None,
+    threads: Annotated[int | None, _flag("--threads", "N", "Default: one for each core.")] = None,
+    no_report: Annotated[bool, _switch("--no-report", "Do not write report.html.")] = False,
+    no_cache: Annotated[bool, _switch("--no-cache", "Keep no compiled code on disk.")] = False,
+    quiet: Annotated[bool, _switch("--quiet", "Show no progress.")] = False,
+) -> None:
+    """Search for schedules of low makespan and energy.
+
+    Ctrl-C stops the search and saves what it found. A descriptor, eviction, selection, policy,
+    operator or reward may also be your own, as module:object.
+    """
+    from dmome_jax.run.display import print_front
+    from dmome_jax.run.solve import solve
+
+    settings = settings_of(
+        assignments or [],
+        descriptors=descriptors,
+        bounds=bounds,
+        bin_widths=bin_widths,
+        front_size=front_size,
+        eviction=eviction,
+        selection=selection,
+        policy=policy,
+        operators=operators,
+        reward=reward,
+    )
+    if algorithm is not None:
+        registry.check_name(algorithm)
+    instance = options.load_instance(
+        path, vehicles, travel, processing_power, idle_power, transport_power, sheet
+    )
+    folder = out or _default_folder(path, existing=resume or overwrite)
+    if resume and folder.is_dir() and not holds_run(folder):
+        options.tell(f"note: {folder} has no checkpoint yet, so the run starts from the beginning")
+    with catching(signal.SIGINT, signal.SIGTERM) as interruption:
+        result = solve(
+            instance,
+            algorithm,
+            rules=rules and rules.lower(),  # type: ignore[arg-type]
+            seconds=seconds,
+            evaluations=evaluations,
+            target_makespan=target_makespan,
+            seed=seed,
+            out=folder,
+            overwrite=overwrite,
+            resume=resume,
+            start_from=start_from,
+            report=not no_report,
+            threads=threads,
+            cache=not no_cache,
+            progress=not quiet,
+            stop=interruption.stop,
+            **settings,
+        )
+    print_front(result)
+    page = "" if no_report else f"; open {folder / REPORT_FILE}"
+    typer.echo(f"Saved in {folder}{page}")
+    if resume and result.info["resumed_at"] == result.evaluations:
+        options.tell("note: nothing was left to do; budgets are totals, so give a larger one")
+    if interruption.signal_number and result.info["stopped"] == "interrupted":
+        options.tell(f"To go on, add: --resume --out {folder}")
+        raise typer.Exit(128 + interruption.signal_number)
+
+
+def _default_folder(path: Path, *, existing: bool) -> Path:
+    """runs/NAME, runs/NAME-2 and so on: the first that is free, or the last that is not."""
+    latest = None
+    for number in count(1):
+        folder = RUNS / (path.stem if number == 1 else f"{path.stem}-{number}")
+        if not folder.exists():
+            break
+        latest = folder
+    return latest if existing and latest else folder

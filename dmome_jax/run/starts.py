@@ -1,0 +1,47 @@
+"""Schedules for a run to start from."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dmome_jax.errors import InputError
+from dmome_jax.formats.schedules import read_schedules
+from dmome_jax.run.folder import saved_file
+from dmome_jax.shop.checker import Violation, check
+from dmome_jax.shop.encode import nearest_genes
+from dmome_jax.shop.genotype import Genotype
+from dmome_jax.shop.instance import Instance, Rules
+from dmome_jax.shop.schedule import Schedule
+
+
+def checked_starts(instance: Instance, rules: Rules, source: Any) -> list[Schedule]:
+    """The schedules of a file, a run's folder, a `Result`, or a list, scored by the checker."""
+    where, hint = "start_from", ""
+    if isinstance(source, str | os.PathLike):
+        path = saved_file(Path(source), "front.json") if Path(source).is_dir() else Path(source)
+        stated, schedules = read_schedules(path, instance)
+        where = str(path)
+        if stated not in (None, rules):
+            hint = f" (it was made under {stated} rules, and this run has {rules} rules)"
+    else:
+        schedules = [source] if isinstance(source, Schedule) else getattr(source, "front", source)
+    if not isinstance(schedules, Sequence) or not all(isinstance(s, Schedule) for s in schedules):
+        raise InputError("start_from takes a file, a run's folder, a Result or schedules")
+    checked = []
+    for number, schedule in enumerate(schedules, 1):
+        try:
+            checked.append(check(instance, schedule, rules))
+        except Violation as error:
+            raise InputError(f"{where}: schedule {number} is infeasible: {error}{hint}") from error
+    return checked
+
+
+def genotypes_of(instance: Instance, rules: Rules, given: Sequence[Schedule]) -> Genotype | None:
+    """(schedules, n) genes that decode to each schedule or a better one, or else to one near it."""
+    if not given:
+        return None
+    genes = np.array([nearest_genes(instance, schedule, rules) for schedule in given], np.int32)
+    return Genotype(*genes.swapaxes(0, 1))
