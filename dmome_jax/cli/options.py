@@ -1,10 +1,11 @@
-"""The arguments of every command that reads an instance."""
+"""The arguments of the commands that read or write an instance."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from dmome_jax.errors import InputError
 from dmome_jax.shop.instance import Instance
 from dmome_jax.shop.values import printable
 
@@ -47,6 +48,15 @@ Sheet = Annotated[
     str | None,
     typer.Option("--sheet", metavar="NAME", help="The workbook's sheet with the operations."),
 ]
+Layout = Annotated[
+    str,
+    typer.Option(
+        "--layout",
+        metavar="long|wide",
+        help="For tables: a row for each machine's time, or a column for each machine.",
+    ),
+]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace a file that exists.")]
 
 
 def tell(message: str) -> None:
@@ -78,3 +88,30 @@ def load_instance(
     for note in instance.notes:
         tell(f"note: {note}")
     return instance
+
+
+def save_instance(instance: Instance, path: Path | None, layout: Any, overwrite: bool) -> None:
+    """Write the instance and say what the format could not hold; print JSON without a path."""
+    from dmome_jax.formats import shop_json, write
+
+    if path is None:
+        typer.echo(shop_json.dumps(instance).encode(), nl=False)
+        return
+    if not overwrite and _would_lose(path, instance):
+        raise InputError(f"{path}: the file exists; give --overwrite to replace it")
+    if lost := write(instance, path, layout=layout):
+        tell(f"note: {path.suffix} cannot hold {'; '.join(lost)}. Use .json or .xlsx to keep all")
+    tell(f"wrote {path}: {instance.summary}")
+
+
+def _would_lose(path: Path, instance: Instance) -> bool:
+    """A workbook may hold a planner's own sheets, so only this very JSON is safe to replace."""
+    from dmome_jax.formats import shop_json
+
+    try:
+        size, content = path.stat().st_size, shop_json.dumps(instance).encode()
+        return (
+            path.is_file() and size > 0 and (size != len(content) or path.read_bytes() != content)
+        )
+    except OSError:
+        return False

@@ -13,11 +13,11 @@ from dmome_jax.shop.instance import Instance, Rules
 from dmome_jax.shop.routes import Route, find_routes
 from dmome_jax.shop.schedule import Schedule, ScheduledOperation
 
-__all__ = ["Violation", "audit", "check", "is_stated", "unscored"]
+__all__ = ["COUNTS", "SCORES", "Violation", "audit", "check", "is_stated", "unscored"]
 
-_COUNTS = ("transports", "idles", "trips")
+COUNTS = ("transports", "idles", "trips")
 _AMOUNTS = ("makespan", "energy", "processing_energy", "idle_energy", "transport_energy")
-SCORES = (*_AMOUNTS[:2], *_COUNTS, *_AMOUNTS[2:])
+SCORES = (*_AMOUNTS[:2], *COUNTS, *_AMOUNTS[2:])
 
 # Wide enough that no sum or product of accepted numbers is rounded.
 _EXACT = Context(prec=120)
@@ -32,7 +32,7 @@ def unscored(operations: Iterable[ScheduledOperation]) -> Schedule:
 
 def is_stated(schedule: Schedule, score: str) -> bool:
     value = getattr(schedule, score)
-    return value != -1 if score in _COUNTS else not math.isnan(value)
+    return value != -1 if score in COUNTS else not math.isnan(value)
 
 
 def audit(instance: Instance, schedule: Schedule, rules: Rules = "standard") -> Audit:

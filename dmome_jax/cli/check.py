@@ -1,0 +1,64 @@
+"""`dmome check`: replay schedules against their shop, without JAX."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dmome_jax.cli import options
+from dmome_jax.errors import InputError
+from dmome_jax.shop.values import printable
+
+
+def command(
+    instance: options.InstancePath,
+    schedules: Annotated[
+        Path,
+        typer.Argument(
+            metavar="SCHEDULES", help="front.json, a run's folder, or a list as CSV or xlsx."
+        ),
+    ],
+    rules: Annotated[
+        str | None,
+        typer.Option(metavar="standard|paper", help="Default: the file's own, else standard."),
+    ] = None,
+    vehicles: options.Vehicles = None,
+    travel: options.Travel = None,
+    processing_power: options.ProcessingPower = None,
+    idle_power: options.IdlePower = None,
+    transport_power: options.TransportPower = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """Check schedules against their shop, and recompute their scores.
+
+    Exits with 0 if all are feasible, 1 with the first violation, and 2 for bad input.
+    """
+    from dmome_jax.formats.front import checked_rules
+    from dmome_jax.formats.schedules import read_schedules
+    from dmome_jax.formats.text import located
+    from dmome_jax.shop.checker import Violation, check
+
+    asked = checked_rules(rules)
+    powers = processing_power, idle_power, transport_power
+    shop = options.load_instance(instance, vehicles, travel, *powers, sheet)
+    try:
+        stated, listed = read_schedules(schedules, shop)
+        if not listed:
+            raise InputError(f"{schedules}: the file holds no schedules")
+        used = asked or stated or "standard"
+        if stated and stated != used:
+            options.tell(f"note: the file states {stated} rules; checking under {used} rules")
+        checked = []
+        for number, schedule in enumerate(listed, 1):
+            with located(f"{schedules}: schedule {number}"):
+                checked.append(check(shop, schedule, used))
+    except Violation as violation:
+        typer.echo(printable(f"violation: {violation}"))
+        raise typer.Exit(1) from None
+    for number, schedule in enumerate(checked, 1):
+        typer.echo(
+            f"schedule {number}: makespan {schedule.makespan:.15g}, energy {schedule.energy:.15g}, "
+            f"transports {schedule.transports}, idles {schedule.idles}"
+        )
+    subject = "the schedule is" if len(checked) == 1 else f"all {len(checked)} schedules are"
+    typer.echo(f"ok: {subject} feasible under {used} rules")

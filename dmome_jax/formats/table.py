@@ -1,0 +1,105 @@
+"""Rows of text cells, from a CSV file, a sheet or a DataFrame, with their places for messages."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from dmome_jax.errors import InputError
+from dmome_jax.formats.headers import find_columns, means
+from dmome_jax.formats.numerals import Numerals, Numeric
+from dmome_jax.formats.text import MAX_LINES, located
+from dmome_jax.shop.values import as_decimal
+
+MAX_CELLS = 4_000_000
+MAX_COLUMNS = 16_384
+# How far down a header may be, not counting empty rows.
+HEADER_ROWS = 30
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """`row[column]` is blank beyond the last cell, and for the column None."""
+
+    number: int
+    cells: list[str]
+
+    def __getitem__(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Header:
+    """A header row, where it has each column, and the rows below it."""
+
+    row: Row
+    columns: dict[str, int]
+    body: list[Row]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows that are not empty. `unit` is "line" in a text file, and "row" elsewhere."""
+
+    rows: list[Row]
+    sheet: str = ""
+    unit: str = "row"
+    decimal_mark: str = "."
+
+    @cached_property
+    def numerals(self) -> Numerals:
+        cells = (cell for row in self.rows for cell in row.cells if not isinstance(cell, Numeric))
+        return Numerals(set(cells), self.decimal_mark)
+
+    def place(self, row: Row) -> str:
+        return f"sheet {self.sheet!r}, " * bool(self.sheet) + f"{self.unit} {row.number}"
+
+    def at(self, row: Row) -> AbstractContextManager[None]:
+        """Errors within name `row`."""
+        return located(self.place(row))
+
+    def header(self, required: Sequence[str], optional: Sequence[str] = ()) -> Header | None:
+        """The first row that names all `required` columns. Any above it are titles."""
+        for index, row in enumerate(self.rows[:HEADER_ROWS]):
+            if all(any(means(cell, column) for cell in row.cells) for column in required):
+                with self.at(row):
+                    columns = find_columns(row.cells, [*required, *optional])
+                # A printed list repeats its header on each page.
+                body = [below for below in self.rows[index + 1 :] if below.cells != row.cells]
+                return Header(row, columns, body)
+        return None
+
+
+def rows_of(numbered: Iterable[tuple[int, Sequence[Any]]]) -> list[Row]:
+    """Rows of trimmed text from rows of any values, without those that are empty."""
+    rows, total = [], 0
+    for number, values in numbered:
+        total += len(values)
+        if total > MAX_CELLS or number > MAX_LINES or len(values) > MAX_COLUMNS:
+            raise InputError(
+                f"the table is too large: the limits are {MAX_CELLS:,} cells, "
+                f"{MAX_LINES:,} rows and {MAX_COLUMNS:,} columns"
+            )
+        cells = [_text(value) for value in values]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            rows.append(Row(number, cells))
+    return rows
+
+
+def _text(value: Any) -> str:
+    if value is None:
+        return ""
+    if not isinstance(value, str) and (number := as_decimal(value)) is not None:
+        return Numeric(number)
+    return " ".join(str(value).split())
+
+
+def table_of_frame(frame: Any, index: bool) -> Table:
+    """A pandas DataFrame as a table, whose first row is the header."""
+    if index:
+        frame = frame.reset_index()
+    values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    return Table(rows_of(enumerate([list(frame.columns), *values])))

@@ -1,0 +1,101 @@
+"""The one place where a file's bytes become text, and where errors get the file's name."""
+
+import codecs
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from dmome_jax.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+MAX_SHOP_BYTES = 16 * 2**20
+MAX_LINES = 1_100_000
+
+# UTF-32 first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = ["cp1252", "cp1251", "gb18030", "cp932", "cp949", "big5", "cp1253", "cp1255"]
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` before the message of any `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{place}: {error}",)
+        raise
+
+
+def read_bytes(path: FilePath, limit: int = MAX_SHOP_BYTES) -> bytes:
+    """A file's content, unless it is empty or longer than `limit`."""
+    try:
+        with Path(path).open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > limit
+            content = b"" if too_large else file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read: {getattr(error, 'strerror', None) or error}") from None
+    if too_large or len(content) > limit:
+        raise InputError(f"the file is too large: the limit is {limit // 2**20} MB")
+    if not content:
+        raise InputError("the file is empty")
+    return content
+
+
+def decode(content: bytes, notes: list[str]) -> str:
+    """Text with "\\n" for every line end. A guessed encoding is added to `notes`."""
+    encoding = _marked_encoding(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"byte {error.start}: the {encoding} text is damaged") from None
+        encoding = _code_page(content)
+        text = content.decode(encoding, errors="replace")
+        notes.append(f"the text is not UTF-8; read as {encoding}. Save as UTF-8 if names look odd")
+    text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\u200b", "")
+    if "\0" in text:
+        raise InputError("this is not text; expected JSON, FJSPLIB text, CSV or an xlsx workbook")
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def lines_of(text: str) -> list[str]:
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"too many lines: the limit is {MAX_LINES:,}")
+    return text.split("\n")
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte beside each digit and separator.
+    even, odd = content[:400:2], content[1:400:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 > odd.count(0):
+        return "utf-16-be"
+    return None
+
+
+def _code_page(content: bytes) -> str:
+    # A few accents among ASCII letters are too little for a detector, and nearly always Western.
+    if not re.search(rb"[\x80-\xff]{3}", content):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(
+        word for word in re.split(rb"[\s,;]+", content[:100_000]) if not word.isascii()
+    )
+    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
