@@ -13,8 +13,8 @@ from dmome_jax.run.pick import knee_row
 from dmome_jax.run.result import Result
 from dmome_jax.run.stored import StoredSchedules
 
-MOST_BYTES = 7_000_000
-MOST_OPERATIONS_DRAWN = 1_000_000
+MOST_BYTES = 8_000_000
+MOST_OPERATIONS_DRAWN = 800_000
 MOST_LISTED = 80_000
 _MOST_PROGRESS_POINTS = 400
 
@@ -64,7 +64,7 @@ def _scores(archive: StoredSchedules, rows: np.ndarray) -> dict[str, np.ndarray]
 
 
 def _pack(columns: dict[str, np.ndarray]) -> tuple[list[tuple[str, str, int]], str]:
-    """Deflate the columns end to end. Each goes byte plane by byte plane, which packs far better."""
+    """Deflate the columns end to end. Each goes a byte plane at a time, which packs better."""
     layout, parts, deflater = [], [], zlib.compressobj(level=1)
     for name, column in columns.items():
         kind = "f8" if column.dtype.kind == "f" else _narrowest(column)

@@ -19,7 +19,7 @@ PROGRESS_TITLES = {
 def job_colours(jobs: int) -> list[str]:
     """A light colour for each job, each a golden angle from the one before."""
     shades = (
-        hls_to_rgb((0.58 + 0.381966 * job) % 1, (0.70, 0.80, 0.62)[job % 3], 0.58)
+        hls_to_rgb((0.58 + 0.381966 * job) % 1, (0.74, 0.83, 0.68)[job % 3], 0.55)
         for job in range(jobs)
     )
     return ["#" + "".join(f"{round(255 * part):02x}" for part in shade) for shade in shades]

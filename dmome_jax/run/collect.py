@@ -89,17 +89,12 @@ def _from_grid(instance: Instance, rules: Rules, repertoire: Any) -> tuple[Any, 
         np.asarray(holder.descriptors, np.float32).reshape(-1, dimensions)[slots.taken]
         for holder, slots in ((repertoire, inside), (repertoire.front, front))
     )
-    if len(outer):
-        located, _ = jax.jit(grid.locate)(repertoire.front.descriptors)
-        outer_cells = np.asarray(located)[front.taken]
-    else:
-        outer_cells = cells[:0]
     genes = _genes(instance, inside, front)
     return (
         genes,
         exact_scores(instance, rules, genes),
         np.concatenate([inner, outer]),
-        np.concatenate([cells[order], outer_cells]),
+        np.concatenate([cells[order], grid.locate(outer)[0]]),
         tuple(map(Axis, grid.names, grid.lower, grid.widths, grid.discrete)),
         len(inside.taken),
     )

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dmome_jax.errors import InputError
-from dmome_jax.run.pick import pick_row
+from dmome_jax.run.pick import OBJECTIVES, pick_row
 from dmome_jax.run.storage import FORMAT, plain, read_run, write_run
 from dmome_jax.run.stored import SCORES, StoredSchedules
 from dmome_jax.shop.checker import check
@@ -88,6 +88,12 @@ class Result:
     @cached_property
     def bounds(self) -> dict[str, float]:
         """A makespan and an energy that no schedule of this shop can beat."""
+        saved = self.info.get("lower_bounds")
+        if isinstance(saved, dict) and all(
+            isinstance(saved.get(n), int | float) for n in OBJECTIVES
+        ):
+            return {name: saved[name] for name in OBJECTIVES}
+
         from dmome_jax.shop.bounds import lower_bounds
 
         bounds = lower_bounds(self.instance, self.rules)

@@ -5,9 +5,10 @@ in whole numbers, so every figure is the float nearest to its true value.
 """
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from math import lcm
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -15,6 +16,7 @@ import numpy as np
 from jax import Array, lax
 
 from dmome_jax.backend import map_batch, read, settle, write
+from dmome_jax.devices import core_count
 from dmome_jax.errors import InputError
 from dmome_jax.shop.arrays import Shop, as_shop
 from dmome_jax.shop.decoder import NO_VEHICLE, Scores, Timeline, decode, travel_time
@@ -22,15 +24,25 @@ from dmome_jax.shop.genotype import Genotype
 from dmome_jax.shop.instance import Instance, Rules
 from dmome_jax.shop.schedule import Schedule, ScheduledOperation
 
-# One batch shape for each shop, small enough that its timelines stay in the processor's cache.
-_OPERATIONS_A_BATCH = 2**14
+# One batch shape for each shop, small enough that its timelines take a few megabytes.
+_OPERATIONS_A_BATCH = 2**16
+
+
+class _Batch(NamedTuple):
+    first: int
+    genes: list[np.ndarray]
 
 
 def exact_scores(instance: Instance, rules: Rules, genes: Sequence[Any]) -> dict[str, np.ndarray]:
     """Each score of a `Schedule`, by name, as a (batch,) array. `genes` is 3 x (batch, n)."""
     shop = as_shop(instance, rules)
-    kept = [np.column_stack([tally, scores.transports, scores.idles, scores.trips])
-            for scores, _, tally in _batches(shop, genes)]  # fmt: skip
+
+    def totals_of(batch: _Batch) -> np.ndarray:
+        scores, _, tally = _decoded(shop, batch)
+        return np.column_stack([tally, scores.transports, scores.idles, scores.trips])
+
+    with ThreadPoolExecutor(core_count()) as pool:
+        kept = list(pool.map(totals_of, _batches(shop, genes)))
     places = shop.machines + 1
     totals = np.concatenate(kept) if kept else np.zeros((0, _tally_size(shop) + 3), np.int32)
     busy, finish = totals[:, 1:places], totals[:, places + 1 : 2 * places]
@@ -47,7 +59,8 @@ def exact_scores(instance: Instance, rules: Rules, genes: Sequence[Any]) -> dict
 
 def timelines_of(instance: Instance, rules: Rules, genes: Sequence[Any]) -> Iterator[Timeline]:
     """Host timelines in ticks, a few genotypes at a time, as (some, n) arrays."""
-    return (timeline for _, timeline, _ in _batches(as_shop(instance, rules), genes))
+    shop = as_shop(instance, rules)
+    return (_decoded(shop, batch)[1] for batch in _batches(shop, genes))
 
 
 def schedules_of(instance: Instance, rules: Rules, genotypes: Sequence[Any]) -> list[Schedule]:
@@ -110,22 +123,27 @@ def _energies(instance: Instance, *spans: np.ndarray) -> dict[str, np.ndarray]:
     return {name: (amount / divisor).astype(np.float64) for name, amount in quanta.items()}
 
 
-def _batches(shop: Shop, genes: Sequence[Any]) -> Iterator[tuple[Scores, Timeline, np.ndarray]]:
+def _batches(shop: Shop, genes: Sequence[Any]) -> list[_Batch]:
     arrays = [np.asarray(array) for array in genes]
     shapes = [array.shape for array in arrays]
     if len(arrays) != 3 or set(shapes) != {(*shapes[0][:1], shop.operations)}:
         raise InputError(
             f"genotypes of this shop are 3 arrays of shape (batch, {shop.operations}), not {shapes}"
         )
-    total, size = len(arrays[0]), _batch_size(shop)
-    for first in range(0, total, size):
-        batch = Genotype(*(_padded(array[first : first + size], shop) for array in arrays))
-        count = min(size, total - first)
-        decoded = jax.tree.map(lambda a, count=count: np.asarray(a)[:count], _trace(shop, batch))
-        if not decoded[0].feasible.all():
-            index = first + int(decoded[0].feasible.argmin())
-            raise InputError(f"genotype {index + 1} of {total} is infeasible for this shop")
-        yield decoded
+    size = _batch_size(shop)
+    return [
+        _Batch(first, [array[first : first + size] for array in arrays])
+        for first in range(0, len(arrays[0]), size)
+    ]
+
+
+def _decoded(shop: Shop, batch: _Batch) -> tuple[Scores, Timeline, np.ndarray]:
+    padded = Genotype(*(_padded(genes, shop) for genes in batch.genes))
+    decoded = jax.tree.map(lambda a: np.asarray(a)[: len(batch.genes[0])], _trace(shop, padded))
+    if not decoded[0].feasible.all():
+        number = batch.first + int(decoded[0].feasible.argmin()) + 1
+        raise InputError(f"genotype {number} is infeasible for this shop")
+    return decoded
 
 
 def _batch_size(shop: Shop) -> int:

@@ -1,0 +1,70 @@
+import shutil
+
+import pandas
+import pytest
+from typer.testing import CliRunner
+
+from dmome_jax.cli.app import app
+from tests.results import FORMAT_1
+
+ARCHIVE = pandas.read_csv(FORMAT_1 / "archive.csv")
+
+
+def dmome(*words):
+    return CliRunner().invoke(app, [str(word) for word in words])
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "json"])
+def test_a_picked_list_passes_the_check(tmp_path, suffix):
+    plan, limit = tmp_path / f"plan.{suffix}", ARCHIVE.idles.min()
+    picked = dmome("pick", FORMAT_1, "--max-idles", limit, "--out", plan)
+    best = ARCHIVE[ARCHIVE.idles <= limit].makespan.min()
+    assert f"makespan    {best:g}\n" in picked.stdout
+    checked = dmome("check", FORMAT_1 / "instance.json", plan)
+    assert checked.exit_code == 0
+    assert f"{best:g}" in checked.output
+
+
+def test_pictures_are_of_the_kind_their_names_say(tmp_path):
+    starts = {"a.png": b"\x89PNG", "a.PDF": b"%PDF", "a.svg": b"<?xml"}
+    dmome("pick", FORMAT_1, *(word for name in starts for word in ("--out", tmp_path / name)))
+    assert all((tmp_path / name).read_bytes().startswith(start) for name, start in starts.items())
+
+
+def test_a_schedule_by_number_and_by_any_column():
+    assert f"energy      {ARCHIVE.energy[2]:g} " in dmome("pick", FORMAT_1, "--schedule", 3).stdout
+    fewest = ARCHIVE.trips.min()
+    assert f"({fewest} loaded)" in dmome("pick", FORMAT_1, "--max", f"trips={fewest}").stdout
+
+
+def test_no_match_names_the_nearest_and_writes_nothing(tmp_path):
+    missed = dmome("pick", FORMAT_1, "--max-makespan", 1, "--out", tmp_path / "plan.csv")
+    assert missed.exit_code == 1
+    assert f"with makespan {ARCHIVE.makespan.min():g}," in missed.stderr
+    assert not any(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["pick", "--out", "plan.doc"], ".xlsx"),
+        (["pick", "--out", "archive.csv"], "own files"),
+        (["pick", "--minimize", "cost"], "unknown objective"),
+        (["pick", "--max", "trips"], "trips=20"),
+        (["pick", "--schedule", "0"], "no schedule 0"),
+        (["pick", "--schedule", "1", "--max-idles", "3"], "no limit"),
+        (["report", "--out", "front.json"], ".html"),
+    ],
+)
+def test_bad_flags_exit_with_2(tmp_path, monkeypatch, words, message):
+    monkeypatch.chdir(shutil.copytree(FORMAT_1, tmp_path / "run"))
+    refused = dmome(*words, ".")
+    assert refused.exit_code == 2
+    assert message in refused.stderr
+
+
+def test_report_writes_into_the_folder(tmp_path):
+    folder = shutil.copytree(FORMAT_1, tmp_path / "run")
+    assert dmome("report", folder).exit_code == 0
+    assert "Best makespan" in (folder / "report.html").read_text()
+    assert dmome("report", tmp_path).exit_code == 2
