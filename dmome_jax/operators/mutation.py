@@ -4,13 +4,11 @@ The single changes take a `draw`, uniform in [0, 1), in place of a key: one call
 number generator then serves a whole batch of them.
 """
 
-from functools import partial
-
 import jax
 import jax.numpy as jnp
 from jax import Array
 
-from dmome_jax.backend import read
+from dmome_jax.backend import map_batch, read
 from dmome_jax.shop.arrays import Shop
 from dmome_jax.shop.genotype import Genotype, as_int32
 
@@ -56,16 +54,18 @@ def change_vehicle(shop: Shop, genotype: Genotype, operation: Array, draw: Array
     return genotype._replace(vehicles=_with_gene(genotype.vehicles, operation, vehicle))
 
 
-def _mutate_one(shop: Shop, genotype: Genotype, draws: Array) -> Genotype:
+def _mutate_one(shop: Shop, task: tuple[Genotype, Array, Array]) -> Genotype:
+    original, draws, mutates = task
+
     def two_places(draws: Array) -> tuple[Array, Array]:
         one = pick(draws[0], shop.operations)
         return one, pick_other(draws[1], shop.operations, one)
 
-    genotype = swap_positions(genotype, *two_places(draws[0]))
+    genotype = swap_positions(original, *two_places(draws[0]))
     for change, row in ((change_machine, 1), (change_vehicle, 3)):
         for operation, draw in zip(two_places(draws[row]), draws[row + 1], strict=True):
             genotype = change(shop, genotype, operation, draw)
-    return genotype
+    return jax.tree.map(lambda new, old: jnp.where(mutates, new, old), genotype, original)
 
 
 def mutate(shop: Shop, key: Array, genotypes: Genotype, rate: Array | float = 1.0) -> Genotype:
@@ -76,8 +76,5 @@ def mutate(shop: Shop, key: Array, genotypes: Genotype, rate: Array | float = 1.
     shape = genotypes.sequence.shape
     batch = Genotype(*(genes.reshape(-1, shop.operations) for genes in as_int32(genotypes)))
     draws = jax.random.uniform(key, (len(batch.sequence), 6, 2), jnp.float32)
-    mutants = jax.vmap(partial(_mutate_one, shop))(batch, draws)
-    mutates = (draws[:, 5, 0] < jnp.ravel(rate))[:, None]
-    return jax.tree.map(
-        lambda new, old: jnp.where(mutates, new, old).reshape(shape), mutants, batch
-    )
+    mutants = map_batch(_mutate_one, shop, (batch, draws, draws[:, 5, 0] < jnp.ravel(rate)))
+    return Genotype(*(genes.reshape(shape) for genes in mutants))

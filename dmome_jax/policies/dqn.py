@@ -1,45 +1,32 @@
 """A deep Q-network with an experience pool and a target network (the paper's Algorithm 5)."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import flax.linen as nn
 import jax
 import jax.numpy as jnp
 import optax
 from jax import Array, lax
 
 from dmome_jax.policies.base import EpsilonGreedy, require_count, require_share
-
-
-class QNetwork(nn.Module):
-    """Dense layers of the given widths, with ReLU between them."""
-
-    widths: tuple[int, ...]
-
-    @nn.compact
-    def __call__(self, observations: Array) -> Array:
-        signal = observations
-        for width in self.widths[:-1]:
-            signal = nn.relu(nn.Dense(width)(signal))
-        return nn.Dense(self.widths[-1])(signal)
-
-
-class Transitions(NamedTuple):
-    """Observations are (count, features); actions and rewards are (count,)."""
-
-    observations: Array
-    actions: Array
-    rewards: Array
-    next_observations: Array
+from dmome_jax.policies.network import (
+    Learner,
+    Training,
+    Transitions,
+    action_values,
+    initial_parameters,
+)
+from dmome_jax.policies.sparse import SparseTraining, fires_first_layer
 
 
 class DQNState(NamedTuple):
-    """Both networks' parameters, Adam's moments, the pool, and () counts of what was done."""
+    """The networks, the pool, and () counts of transitions, lessons and gradient steps.
 
-    parameters: Any
-    target: Any
-    optimizer: Any
+    `awake_until` has, for each kernel row, the last gradient step at which it still changes.
+    """
+
+    learner: Learner
+    awake_until: tuple[Array, ...]
     pool: Transitions
     seen: Array
     lessons: Array
@@ -56,6 +43,8 @@ class DQN(EpsilonGreedy):
         pool_size: the latest transitions kept. Training starts once there are that many.
         gradient_steps: gradient steps in each call of `learn`.
         target_period: gradient steps between copies of the network to the target.
+        skip_dead_units: on a CPU, do no work for units that have stopped firing. Only the speed
+            and the rounding change. None does so where it pays.
     """
 
     hidden: tuple[int, ...] = (128, 256, 128, 64, 32)
@@ -65,6 +54,7 @@ class DQN(EpsilonGreedy):
     pool_size: int = 50
     gradient_steps: int = 6
     target_period: int = 5
+    skip_dead_units: bool | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -78,29 +68,37 @@ class DQN(EpsilonGreedy):
         require_share("discount", self.discount)
 
     def init(self, key: Array, features: int, actions: int) -> DQNState:
-        blank = jnp.zeros((self.pool_size, features), jnp.float32)
-        parameters = QNetwork((*self.hidden, actions)).init(key, blank[:1])["params"]
-        pool = Transitions(
-            blank, jnp.zeros(self.pool_size, jnp.int32), blank[:, 0], jnp.copy(blank)
-        )
+        parameters = initial_parameters(key, features, (*self.hidden, actions))
+        adam = optax.scale_by_adam().init(parameters)
+        rows = [len(parameters[f"kernel_{layer}"]) for layer in range(len(self.hidden) + 1)]
+        # The first layer stays awake until the pool it was first trained on has gone.
+        until = [self._pool_steps] + [-1] * len(self.hidden)
+        size = self.pool_size
         return DQNState(
-            parameters=parameters,
-            target=jax.tree.map(jnp.copy, parameters),
-            optimizer=optax.adam(self.learning_rate).init(parameters),
-            pool=pool,
+            learner=Learner(parameters, jax.tree.map(jnp.copy, parameters), adam.mu, adam.nu),
+            awake_until=tuple(jnp.full(*fill, jnp.int32) for fill in zip(rows, until, strict=True)),
+            pool=Transitions(
+                observations=jnp.zeros((size, features), jnp.float32),
+                actions=jnp.zeros(size, jnp.int32),
+                rewards=jnp.zeros(size, jnp.float32),
+                next_observations=jnp.zeros((size, features), jnp.float32),
+            ),
             seen=jnp.int32(0),
             lessons=jnp.int32(0),
             updates=jnp.int32(0),
         )
 
-    def values(self, parameters: Any, observations: Array) -> Array:
-        """(batch, actions) action values under `state.parameters` or `state.target`."""
-        actions = len(parameters[f"Dense_{len(self.hidden)}"]["bias"])
-        return QNetwork((*self.hidden, actions)).apply({"params": parameters}, observations)
+    @property
+    def _pool_steps(self) -> int:
+        """The most gradient steps for which a transition stays in the pool."""
+        return self.pool_size * self.gradient_steps
+
+    def values(self, state: DQNState, observations: Array) -> Array:
+        """(batch, actions) what the network expects of each action."""
+        return action_values(state.learner.parameters, observations)
 
     def choose(self, state: DQNState, key: Array, observations: Array) -> Array:
-        values = self.values(state.parameters, observations)
-        return self.choose_by_value(key, values, state.lessons)
+        return self.choose_by_value(key, self.values(state, observations), state.lessons)
 
     def learn(
         self,
@@ -112,39 +110,42 @@ class DQN(EpsilonGreedy):
         next_observations: Array,
     ) -> tuple[DQNState, Array]:
         count = min(len(actions), self.pool_size)
-        slots = (state.seen + jnp.arange(count)) % self.pool_size
-        pool = jax.tree.map(
-            lambda kept, new: kept.at[slots].set(new[-count:].astype(kept.dtype)),
+        latest = jax.tree.map(
+            lambda kept, new: new[-count:].astype(kept.dtype),
             state.pool,
             Transitions(observations, actions, rewards, next_observations),
         )
+        slots = (state.seen + jnp.arange(count)) % self.pool_size
+        pool = jax.tree.map(lambda kept, new: kept.at[slots].set(new), state.pool, latest)
         state = state._replace(pool=pool, seen=state.seen + count, lessons=state.lessons + 1)
-        samples = jax.random.randint(key, (self.gradient_steps, self.batch_size), 0, self.pool_size)
-
-        def train(index: Array, carry: tuple[DQNState, Array]) -> tuple[DQNState, Array]:
-            state, total = carry
-            batch = jax.tree.map(lambda column: column[samples[index]], pool)
-            state, loss = self._gradient_step(state, batch)
-            return state, total + loss
-
+        draws = jax.random.bits(key, (self.gradient_steps, self.batch_size), jnp.uint32)
+        samples = (draws % self.pool_size).astype(jnp.int32)
         steps = jnp.where(state.seen >= self.pool_size, self.gradient_steps, 0)
-        state, total = lax.fori_loop(0, steps, train, (state, jnp.float32(0)))
-        return state, total / self.gradient_steps
+        batches = Transitions(*(column[samples] for column in pool))
+        training = Training(self.learning_rate, self.discount, self.target_period)
 
-    def _gradient_step(self, state: DQNState, batch: Transitions) -> tuple[DQNState, Array]:
-        later = self.values(state.target, batch.next_observations).max(axis=1)
-        wanted = batch.rewards + self.discount * later
+        def plainly() -> tuple[Learner, tuple[Array, ...], Array]:
+            learner, loss = training.run(state.learner, batches, state.updates, steps)
+            return learner, state.awake_until, loss
 
-        def squared_error(parameters: Any) -> Array:
-            values = self.values(parameters, batch.observations)
-            taken = (values * jax.nn.one_hot(batch.actions, values.shape[1])).sum(axis=1)
-            return jnp.mean((taken - wanted) ** 2)
+        def sparsely() -> tuple[Learner, tuple[Array, ...], Array]:
+            stirred = fires_first_layer(state.learner.parameters, latest)
+            return SparseTraining(training, self._pool_steps).run(
+                state.learner, state.awake_until, stirred, batches, state.updates, steps
+            )
 
-        loss, gradients = jax.value_and_grad(squared_error)(state.parameters)
-        changes, optimizer = optax.adam(self.learning_rate).update(gradients, state.optimizer)
-        parameters, updates = optax.apply_updates(state.parameters, changes), state.updates + 1
-        target = optax.periodic_update(parameters, state.target, updates, self.target_period)
+        if self._skips_dead_units(state.learner):
+            learner, awake_until, loss = lax.platform_dependent(cpu=sparsely, default=plainly)
+        else:
+            learner, awake_until, loss = plainly()
         state = state._replace(
-            parameters=parameters, target=target, optimizer=optimizer, updates=updates
+            learner=learner, awake_until=awake_until, updates=state.updates + steps
         )
-        return state, loss
+        return state, loss / self.gradient_steps
+
+    def _skips_dead_units(self, learner: Learner) -> bool:
+        if self.skip_dead_units is not None:
+            return self.skip_dead_units and bool(self.hidden)
+        # Small steps kill few units, and matrix products are faster for large batches.
+        is_wide = optax.tree.size(learner.parameters) > 30_000 and bool(self.hidden)
+        return is_wide and self.batch_size <= 16 and self.learning_rate >= 0.003
