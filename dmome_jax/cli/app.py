@@ -2,17 +2,14 @@
 
 from collections.abc import Callable
 from functools import wraps
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
 
 from dmome_jax import __version__
+from dmome_jax.cli import check, convert, generate, pick, report, solve, study
 from dmome_jax.cli.options import tell
 from dmome_jax.errors import InputError
-
-COMMANDS = ("solve", "check", "pick", "report", "generate", "convert", "study")
 
 # Without Rich, help starts sooner and brackets in a user's text are never taken for markup.
 app = typer.Typer(
@@ -55,6 +52,5 @@ def _reporting_bad_input(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-for _name in COMMANDS:
-    if find_spec(f"dmome_jax.cli.{_name}"):
-        app.command(_name)(_reporting_bad_input(import_module(f"dmome_jax.cli.{_name}").command))
+for _module in solve, check, pick, report, generate, convert, study:
+    app.command(_module.__name__.rpartition(".")[2])(_reporting_bad_input(_module.command))

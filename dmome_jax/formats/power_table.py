@@ -26,20 +26,35 @@ class Equipment:
 
     def read(self, table: Table) -> bool:
         """Take in what `table` says. Returns whether it said anything."""
-        found = self._read_rows(table)
-        if found:
-            return True
         machines = table.header(["machine"], [*POWERS, "power"])
-        vehicles = table.header(["vehicle"], ["transport_power", "power"])
-        if machines and (len(machines.columns) > 1 or means(table.sheet, "machine")):
+        has_columns = machines and len(machines.columns) > 1
+        if not has_columns and self._read_rows(table):
+            return True
+        found = False
+        if machines and (has_columns or means(table.sheet, "machine")):
             found = self._read_machines(table, machines)
-        if vehicles and (len(vehicles.columns) > 1 or means(table.sheet, "vehicle")):
-            rows = [row for row in vehicles.body if row[vehicles.columns["vehicle"]]]
-            self.settings["vehicles"], found = len(rows), True
-            column = vehicles.columns.get("transport_power", vehicles.columns.get("power"))
-            if column is not None and any(row[column] for row in rows):
-                self.settings["transport_power"] = _column(table, rows, column, "transport_power")
+        found |= self._read_fleet(table)
         return found or self._read_columns(table)
+
+    def _read_fleet(self, table: Table) -> bool:
+        """A row for each vehicle, or their number alone under a heading such as "vehicles"."""
+        header = table.header(["vehicle"], ["transport_power", "power"])
+        if not header:
+            return False
+        columns, heading = header.columns, header.row[header.columns["vehicle"]]
+        rows = [row for row in header.body if row[columns["vehicle"]]]
+        first = rows[0][columns["vehicle"]] if rows else ""
+        if means(heading, "vehicles") and len(rows) == 1 and is_number(first):
+            self.settings["vehicles"] = table.numerals.number(first, "vehicles")
+        elif len(columns) > 1 or means(table.sheet, "vehicle"):
+            self.settings["vehicles"] = len(rows)
+        else:
+            return False
+        column = columns.get("transport_power", columns.get("power"))
+        if any(row[column] for row in rows):
+            powers = _column(table, rows, column, "transport_power")
+            self.settings["transport_power"] = powers if len(powers) > 1 else powers[0]
+        return True
 
     def _read_rows(self, table: Table) -> bool:
         """Rows such as: idle power, 1, 1, 2."""
@@ -91,7 +106,7 @@ class Equipment:
             self.settings[key] = powers[0] if len(set(powers)) == 1 else powers
 
 
-def _column(table: Table, rows: list[Row], column: int, what: str) -> list[Decimal]:
+def _column(table: Table, rows: list[Row], column: int | None, what: str) -> list[Decimal]:
     powers = []
     for row in rows:
         with table.at(row):

@@ -100,9 +100,13 @@ def _machines(operations: Operations, travel: Travel | None, notes: list[str]) -
     """Every machine in order, where no sheet lists them."""
     named = operations.machines
     if travel and travel.machines and all(map(Roster(travel.machines, "machine").get, named)):
-        # The order is that of the travel times, and the spelling that of the operations.
+        if operations.is_wide:
+            known = Roster(travel.machines, "machine")
+            used = set(map(known.get, named))
+            return named + [name for name in travel.machines if known.get(name) not in used]
         spelling = {name_key(name, "machine"): name for name in named}
-        return [spelling.get(name_key(name, "machine"), name) for name in travel.machines]
+        machines = [spelling.get(name_key(name, "machine"), name) for name in travel.machines]
+        return in_number_order(machines) or machines
     if operations.is_wide:
         return named
     machines = implied_machines(named, len(travel.times) - 1 if travel else None)

@@ -92,6 +92,9 @@ def _code_page(content: bytes) -> str:
     # A few accents among ASCII letters are too little for a detector, and nearly always Western.
     if not re.search(rb"[\x80-\xff]{3}", content):
         return "cp1252"
+    # Kana tell Shift JIS from the Korean page, which accepts the same bytes.
+    if re.search("[\u3041-\u30f6]{2}", content[:100_000].decode("cp932", errors="replace")):
+        return "cp932"
     from charset_normalizer import from_bytes
 
     words = b" ".join(

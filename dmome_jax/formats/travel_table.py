@@ -93,11 +93,13 @@ def _without_titles(table: Table) -> list[Row]:
     inside = [
         index
         for index, row in enumerate(table.rows)
-        if any(map(is_number, row.cells)) or filled[index] >= least
+        if any(map(is_number, row.cells))
+        and (filled[index] >= least or not any(map(_is_text, row.cells)))
     ]
     if not inside:
         raise InputError("found no travel times: expected a matrix, or the columns from, to, time")
-    rows = table.rows[inside[0] : inside[-1] + 1]
+    labelled = inside[0] > 0 and filled[inside[0] - 1] >= least
+    rows = table.rows[inside[0] - labelled : inside[-1] + 1]
     margin = min(next(at for at, cell in enumerate(row.cells) if cell) for row in rows)
     return [Row(row.number, row.cells[margin:]) for row in rows]
 

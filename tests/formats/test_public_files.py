@@ -1,0 +1,57 @@
+import pytest
+
+from dmome_jax.errors import InputError
+from dmome_jax.formats import read
+from tests.shops import EXAMPLE, INSTANCES, needs_shared
+
+pytestmark = needs_shared
+UNTIDY = INSTANCES / "untidy"
+
+
+def test_the_typed_example_is_the_published_one():
+    assert read(INSTANCES / "paper/example.json") == EXAMPLE
+
+
+@pytest.mark.parametrize(
+    ("pattern", "vehicles"),
+    [("paper/*.json", 2), ("workshops/*.json", 2), ("transport/*/*.dat", 2), ("plain/*/*.txt", 0)],
+)
+def test_every_tidy_file_reads(pattern, vehicles):
+    assert {read(path).vehicles for path in INSTANCES.glob(pattern)} == {vehicles}
+
+
+def test_three_copies_of_mk01_are_one_shop():
+    zero_based = read(UNTIDY / "zero_based_mk01.txt")
+    assert zero_based == read(UNTIDY / "crlf_tabs_trailing_blank_Mk01.fjs")
+    assert zero_based == read(INSTANCES / "plain/brandimarte/mk01.txt")
+    assert "count from 0" in zero_based.notes[0]
+
+
+def test_the_readable_untidy_files_read():
+    short = read(UNTIDY / "many_short_jobs_dataset.fjs")
+    assert (len(short.jobs), short.machines) == (146, 9)
+    four = read(UNTIDY / "four_field_header_10_3_2.fjs")
+    assert four.vehicles == 0 and "fourth header number" in four.notes[0]
+    lots = read(UNTIDY / "long_table_Dataset.xlsx", sheet="P1")
+    assert (len(lots.jobs), lots.jobs[0][0]) == (3, ((1, 117), (2, 125)))
+
+
+def test_a_matrix_alone_serves_as_travel_times():
+    matrix = UNTIDY / "fractional_matrix_layout10.txt"
+    shop = read(INSTANCES / "paper/20J10M.json", travel=matrix)
+    assert (shop.travel[0][3], shop.travel[3][0]) == (5.5, 9.5)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("fractional_matrix_layout10.txt", "travel matrix alone"),
+        ("long_table_Dataset.xlsx", "8 sheets .* --sheet"),
+        ("matrix_appended_stray_tokens_case_study2.dat", "line 11: .* numbers follow"),
+        ("setup_block_Fattahi_setup_01.fjs", "set-up times are not supported"),
+        ("shared_time_fjsp1.txt", "line 2: "),
+    ],
+)
+def test_the_others_are_refused_with_the_cause(name, message):
+    with pytest.raises(InputError, match=message):
+        read(UNTIDY / name)
