@@ -63,13 +63,16 @@ def front_places(repertoire: GridRepertoire, key: Array, count: int) -> Array:
 
 def genotypes_at(repertoire: GridRepertoire, rows: Array, slots: Array) -> Any:
     """The members at these places or, while no cell is occupied, the front's stand-in."""
-    return widened(
-        jax.tree.map(
-            lambda leaf, front: jnp.where(repertoire.occupied > 0, leaf[rows, slots], front[0]),
-            repertoire.genotypes,
-            repertoire.front.genotypes,
-        )
-    )
+
+    def members() -> Any:
+        return widened(jax.tree.map(lambda leaf: leaf[rows, slots], repertoire.genotypes))
+
+    def stand_ins() -> Any:
+        front = repertoire.front.genotypes
+        return widened(jax.tree.map(lambda leaf: leaf[jnp.zeros_like(rows)], front))
+
+    # The branch also keeps XLA from fusing this read into the next insertion, which would copy.
+    return lax.cond(repertoire.occupied > 0, members, stand_ins)
 
 
 def widened(genotypes: Any) -> Any:

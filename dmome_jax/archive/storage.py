@@ -81,9 +81,10 @@ def allocate(
 
 def _full(shape: tuple[int, ...], value: Any, dtype: Any) -> Array:
     # Outside a trace, `jnp.full` would compile a program for each shape.
-    if jax.core.trace_ctx.is_top_level():
-        return jax.device_put(np.full(shape, value, dtype))
-    return jnp.full(shape, value, jax.dtypes.canonicalize_dtype(dtype))
+    dtype = jax.dtypes.canonicalize_dtype(dtype)
+    if any(isinstance(x, jax.core.Tracer) for x in (value, jax.device_put(np.int32(0)))):
+        return jnp.full(shape, value, dtype)
+    return jax.device_put(np.full(shape, value, dtype))
 
 
 def check_batch(

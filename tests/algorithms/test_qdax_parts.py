@@ -1,0 +1,182 @@
+"""Our parts inside QDax's stock algorithms."""
+
+from functools import cache, partial
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pytest
+from qdax.baselines.nsga2 import NSGA2
+from qdax.core.containers.mapelites_repertoire import compute_euclidean_centroids
+from qdax.core.emitters.mutation_operators import isoline_variation
+from qdax.core.emitters.standard_emitters import MixingEmitter
+from qdax.core.map_elites import MAPElites
+from qdax.core.mome import MOME
+from qdax.utils.metrics import default_ga_metrics, default_moqd_metrics, default_qd_metrics
+
+import dmome_jax as dm
+from dmome_jax.errors import InputError
+from tests.shops import EXAMPLE, EXAMPLE_GENES
+
+KEY = jax.random.key(0)
+PARTS = dm.for_qdax(EXAMPLE, batch_size=24, hidden=(8,), gradient_steps=1)
+GENOTYPES = dm.random_genotypes(KEY, EXAMPLE, 24)
+
+pytestmark = pytest.mark.filterwarnings("ignore:This type of repertoire")
+
+
+def mome_of(parts):
+    functions = parts.scoring_function, parts.emitter, parts.metrics_function
+    return MOME(*functions, pareto_front_max_length=5, repertoire_init=parts.repertoire_init)
+
+
+def run(algorithm, genotypes, cells, iterations=40):
+    @jax.jit
+    def whole():
+        repertoire, state, _ = algorithm.init(genotypes, cells, KEY)
+        return jax.lax.scan(algorithm.scan_update, (repertoire, state, KEY), length=iterations)
+
+    (repertoire, state, _), metrics = whole()
+    return repertoire, state, jax.device_get(metrics)
+
+
+@cache
+def searched():
+    return run(mome_of(PARTS), GENOTYPES, PARTS.centroids)
+
+
+def best_random_makespan():
+    return -PARTS.scoring_function(GENOTYPES, KEY)[0][:, 0].max()
+
+
+def test_stock_mome_improves_under_scan_and_trains_the_dqn():
+    _, state, metrics = searched()
+    assert metrics["best_makespan"][-1] < best_random_makespan()
+    assert metrics["moqd_score"][-1] > 1.5 * metrics["moqd_score"][0] > 0
+    assert (np.diff(metrics["global_hypervolume"]) >= -1e-6).all()
+    assert not metrics["dropped"].any()
+    assert state.loss > 0
+
+
+def test_a_repertoire_turns_into_a_checked_result(tmp_path):
+    repertoire, _, metrics = searched()
+    PARTS.result(repertoire).save(tmp_path / "run")
+    front = dm.load(tmp_path / "run").front
+    assert len(front) == metrics["front_points"][-1]
+    assert dm.check(EXAMPLE, front[0]).makespan == metrics["best_makespan"][-1]
+
+
+def test_ask_and_tell_never_store_an_infeasible_genotype():
+    mome, (repertoire, state, _) = mome_of(PARTS), searched()
+    genotypes, _ = jax.jit(mome.ask)(repertoire, state, KEY)
+    tell = jax.jit(mome.tell)
+    fitnesses, descriptors, _ = PARTS.scoring_function(genotypes, KEY)
+    assert np.isfinite(fitnesses).all()
+    told, _, _ = tell(genotypes, fitnesses + 1000, descriptors, repertoire, state)
+    assert told.last_outcome.entered_front[0]
+
+    spoilt = genotypes._replace(machines=jnp.ones_like(genotypes.machines))
+    told, _, _ = tell(spoilt, *PARTS.scoring_function(spoilt, KEY)[:2], repertoire, state)
+    jax.tree.map(
+        np.testing.assert_array_equal, told.replace(recent=None), repertoire.replace(recent=None)
+    )
+
+
+def test_a_shortage_of_rows_shows_in_the_metrics():
+    parts = dm.for_qdax(EXAMPLE, rows=4)
+    scored = parts.scoring_function(GENOTYPES, KEY)[:2]
+    metrics = parts.metrics_function(parts.repertoire_init(GENOTYPES, *scored, parts.centroids, 5))
+    cells = list(map(tuple, scored[1].tolist()))
+    housed = list(dict.fromkeys(cells))[:4]
+    assert metrics["occupied_cells"] == 4
+    assert metrics["dropped"] == sum(cell not in housed for cell in cells) > 0
+
+
+def test_float_genes_score_as_integers_only_if_they_are_whole_and_feasible():
+    genes = np.tile(np.float32(EXAMPLE_GENES["standard"])[:, None], (1, 24, 1))
+    faults = [
+        (0, 0, 0),
+        (0, 0, 3.5),
+        (1, 1, 1),
+        (1, 0, np.nan),
+        (1, 0, np.inf),
+        (2, 0, 2),
+        (2, 0, -0.5),
+    ]
+    for row, (field, position, value) in enumerate(faults, 1):
+        genes[field, row, position] = value
+    fitnesses, _, _ = PARTS.scoring_function(dm.Genotype(*genes), KEY)
+    assert fitnesses[:8].tolist() == [[-40, -657]] + [[-np.inf, -np.inf]] * 7
+
+
+def test_genotypes_of_the_wrong_shape_or_type_are_refused():
+    with pytest.raises(InputError, match=r"needs \(batch, 15\)"):
+        PARTS.scoring_function(jax.tree.map(lambda genes: genes[:, :9], GENOTYPES), KEY)
+    with pytest.raises(InputError, match="three integer arrays"):
+        PARTS.scoring_function(np.zeros((4, 45)), KEY)
+    with pytest.raises(InputError, match="did you mean 'selection'"):
+        dm.for_qdax(EXAMPLE, selektion="front")
+
+
+def test_qdaxs_own_mome_repertoire_holds_nothing_infeasible():
+    def careless(genotypes, key):
+        mutants = PARTS.mutation_function(genotypes, key)
+        return mutants._replace(machines=mutants.machines.at[::2].set(1))
+
+    emitter = MixingEmitter(careless, PARTS.variation_function, 0.5, 24)
+    mome = MOME(PARTS.scoring_function, emitter, PARTS.metrics_function, 5)
+    repertoire, _, metrics = run(mome, GENOTYPES, PARTS.centroids)
+    assert not np.isnan(repertoire.fitnesses).any()
+    assert PARTS.result(repertoire).front[0].makespan == metrics["best_makespan"][-1]
+    assert metrics["best_makespan"][-1] < best_random_makespan()
+
+
+def test_map_elites():
+    metrics_function = partial(default_qd_metrics, qd_offset=0)
+    elites = MAPElites(
+        PARTS.weighted_scoring_function(0), PARTS.mixing_emitter(24), metrics_function
+    )
+    repertoire, _, metrics = run(elites, GENOTYPES, PARTS.centroids)
+    makespan = float(PARTS.result(repertoire).front[0].makespan)
+    assert metrics["max_fitness"][-1] == pytest.approx(1 + makespan / PARTS.scaling.reference[0])
+    assert makespan < best_random_makespan()
+
+
+def test_nsga2():
+    nsga2 = NSGA2(PARTS.ga_scoring_function, PARTS.mixing_emitter(24), default_ga_metrics)
+    repertoire, _, metrics = run(nsga2, GENOTYPES, 24)
+    makespan = PARTS.result(repertoire).front[0].makespan
+    assert makespan == -metrics["max_fitness"][-1, 0] < best_random_makespan()
+
+
+def test_centroids_of_the_callers_replace_the_grid():
+    centroids = np.float32([[0, 8], [40, 8]])
+    fitnesses, descriptors, _ = PARTS.scoring_function(GENOTYPES, KEY)
+    repertoire = PARTS.repertoire_init(GENOTYPES, fitnesses, descriptors, centroids, 5)
+    assert repertoire.occupied == len({transports > 20 for transports, _ in descriptors.tolist()})
+    assert PARTS.result(repertoire).front[0].makespan == best_random_makespan()
+
+
+def test_our_repertoire_drops_into_a_task_with_float_genotypes():
+    def two_spheres(points, key=None):
+        costs = [jnp.square(points - centre).sum(1) for centre in (0.25, 0.75)]
+        return -jnp.stack(costs, axis=1), points[:, :2], {}
+
+    variation = partial(isoline_variation, iso_sigma=0.05, line_sigma=0.1, minval=0, maxval=1)
+    mome = MOME(
+        two_spheres,
+        MixingEmitter(None, variation, 1.0, 24),
+        partial(default_moqd_metrics, reference_point=jnp.array([-4.0, -4.0])),
+        pareto_front_max_length=5,
+        repertoire_init=dm.GridRepertoire.init,
+    )
+    centroids = compute_euclidean_centroids((4, 4), 0.0, 1.0)
+    repertoire, _, metrics = run(mome, jax.random.uniform(KEY, (24, 4)), centroids)
+    assert metrics["coverage"][-1] == 100
+    assert metrics["global_hypervolume"][-1] > metrics["global_hypervolume"][0]
+
+    dense = jax.device_get(repertoire.to_dense())
+    cells, slots = np.nonzero(dense.fitnesses[..., 0] > -np.inf)
+    points = dense.genotypes[cells, slots]
+    np.testing.assert_allclose(two_spheres(points)[0], dense.fitnesses[cells, slots], rtol=1e-5)
+    assert np.abs(points[:, :2] - dense.centroids[cells]).max() <= 0.125
