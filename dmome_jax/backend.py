@@ -94,3 +94,10 @@ def settle(*scalars: Any) -> tuple[Array, ...]:
     """
     stacked = lax.optimization_barrier(jnp.stack([jnp.asarray(s, jnp.int32) for s in scalars]))
     return tuple(stacked[index] for index in range(len(scalars)))
+
+
+def when(condition: Array, change: Callable[[Any], Any], carry: Any) -> Any:
+    """`change(carry)` if the condition holds, else `carry`. Unlike `lax.cond`, it copies nothing."""
+    return lax.while_loop(
+        lambda loop: loop[0], lambda loop: (jnp.array(False), change(loop[1])), (condition, carry)
+    )[1]
