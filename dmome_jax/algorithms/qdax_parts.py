@@ -41,6 +41,7 @@ MOST_GENE_BYTES = 2**28
 MOST_CENTROIDS = 2**20
 
 _UNREADABLE_GENE = -2
+_crossover, _mutate = jax.jit(crossover), jax.jit(mutate)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,11 +92,11 @@ class QdaxParts:
 
     def variation_function(self, first: Genotype, second: Genotype, key: Array) -> Genotype:
         """One child of each pair of parents (batch, n), by POX and uniform crossover."""
-        return crossover(self.shop, key, first, second)[0]
+        return _crossover(self.shop, key, first, second)[0]
 
     def mutation_function(self, genotypes: Genotype, key: Array) -> Genotype:
         """A swap, two new machines and two new vehicles for each of genotypes (batch, n)."""
-        return mutate(self.shop, key, genotypes)
+        return _mutate(self.shop, key, genotypes)
 
     def mixing_emitter(
         self, batch_size: int = 96, variation_percentage: float = 0.5, selector: Any = None

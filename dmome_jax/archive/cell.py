@@ -1,5 +1,6 @@
 """The rule by which one cell takes or refuses a newcomer."""
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -42,9 +43,9 @@ def _weakest(members: Array, fitness: Array, eviction: Eviction) -> Array:
     points = jnp.concatenate([members, fitness[None]])
     # A compiled kernel cannot sort, but it can count. No two points share a first fitness.
     ranks = (points[:, None, 0] > points[None, :, 0]).sum(1, dtype=jnp.int32)
-    has_rank = ranks[None, :] == jnp.arange(size + 1)[:, None]
-    in_order = jnp.where(has_rank[..., None], points, -jnp.inf).max(1)
-    worth = jnp.where(has_rank, eviction(in_order)[:, None], -jnp.inf).max(0)
+    order = jax.vmap(lambda rank: first(ranks == rank))(jnp.arange(size + 1))
+    worth = jnp.asarray(eviction(points.at[order].get(mode="clip")), jnp.float32)
+    worth = worth.at[ranks].get(mode="clip")
     inner = (ranks > 0) & (ranks < size)
     least = inner & (worth == jnp.where(inner, worth, jnp.inf).min())
     return jnp.where(least[size], size, jnp.minimum(first(least), size))

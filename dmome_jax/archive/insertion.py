@@ -56,9 +56,9 @@ def place(
 ) -> tuple[Ledger, Placement, Outcome]:
     """Offer the wanted candidates, with `cells` (batch, d) and `fitnesses` (batch, 2), in turn."""
     decide = partial(_place, eviction=eviction)
-    # A user's rule may sort or scatter, which one kernel cannot.
-    compiled = native_in_place(decide) if eviction in EVICTIONS.values() else decide
-    return compiled(ledger, cells, fitnesses, wanted)
+    # One kernel cannot sort or scatter, as a user's rule may, nor reduce thousands of floats.
+    fits = eviction in EVICTIONS.values() and ledger.fitnesses.shape[1] <= 1000
+    return (native_in_place(decide) if fits else decide)(ledger, cells, fitnesses, wanted)
 
 
 def _place(

@@ -205,6 +205,7 @@ class GridRepertoire(MOMERepertoire):
         nearest = get_cells_indices(descriptors, self.tessellation)
         return nearest[:, None].astype(jnp.int32), jnp.isfinite(descriptors).all(-1)
 
+    @jax.jit
     def lookup(self, descriptors: Array) -> Array:
         """The row of the cell of each of `descriptors` (..., d), or -1 if it is not occupied."""
         descriptors = jnp.asarray(descriptors, jnp.float32)

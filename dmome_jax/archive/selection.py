@@ -6,6 +6,7 @@ None reads the cells that it does not draw, and none depends on how many rows ar
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import jax
@@ -20,17 +21,23 @@ if TYPE_CHECKING:
 
 Selection = Callable[["GridRepertoire", Array, int], Any]
 
+# Outside jit, their loops and branches would be compiled anew at every call.
+_compiled = partial(jax.jit, static_argnames="count")
 
+
+@_compiled
 def uniform(repertoire: GridRepertoire, key: Array, count: int) -> Any:
     """An occupied cell, then one of its members, both uniformly."""
     return genotypes_at(repertoire, *uniform_places(repertoire, key, count))
 
 
+@_compiled
 def crowding(repertoire: GridRepertoire, key: Array, count: int) -> Any:
     """An occupied cell uniformly, then a member in proportion to its crowding distance."""
     return genotypes_at(repertoire, *_places(repertoire, key, count, crowding_distances))
 
 
+@_compiled
 def from_front(repertoire: GridRepertoire, key: Array, count: int) -> Any:
     """A member of the global front, uniformly."""
     rows = front_places(repertoire, key, count)
@@ -49,11 +56,13 @@ def resolve(selection: str | Selection) -> Selection:
     return SELECTIONS[selection]
 
 
+@_compiled
 def uniform_places(repertoire: GridRepertoire, key: Array, count: int) -> tuple[Array, Array]:
     """The rows and slots, each (count,), that `uniform` draws."""
     return _places(repertoire, key, count, lambda cells: jnp.where(cells[..., 0] > -jnp.inf, 1, 0))
 
 
+@_compiled
 def front_places(repertoire: GridRepertoire, key: Array, count: int) -> Array:
     """The rows (count,) of the global front that `from_front` draws."""
     size = repertoire.front.size
@@ -61,6 +70,7 @@ def front_places(repertoire: GridRepertoire, key: Array, count: int) -> Array:
     return map_batch(_nth_filled, repertoire.front.filled, jnp.where(size > 0, ranks, -1))
 
 
+@jax.jit
 def genotypes_at(repertoire: GridRepertoire, rows: Array, slots: Array) -> Any:
     """The members at these places or, while no cell is occupied, the front's stand-in."""
 

@@ -67,7 +67,8 @@ def test_a_repertoire_turns_into_a_checked_result(tmp_path):
 
 
 def test_ask_and_tell_never_store_an_infeasible_genotype():
-    mome, (repertoire, state, _) = mome_of(PARTS), searched()
+    mome = mome_of(dm.for_qdax(EXAMPLE, batch_size=24, operators="es4", policy="uniform"))
+    repertoire, state, _ = mome.init(GENOTYPES, PARTS.centroids, KEY)
     genotypes, _ = jax.jit(mome.ask)(repertoire, state, KEY)
     tell = jax.jit(mome.tell)
     fitnesses, descriptors, _ = PARTS.scoring_function(genotypes, KEY)
@@ -143,8 +144,8 @@ def test_map_elites():
 
 
 def test_nsga2():
-    nsga2 = NSGA2(PARTS.ga_scoring_function, PARTS.mixing_emitter(24), default_ga_metrics)
-    repertoire, _, metrics = run(nsga2, GENOTYPES, 24)
+    nsga2 = NSGA2(PARTS.ga_scoring_function, PARTS.mixing_emitter(8), default_ga_metrics)
+    repertoire, _, metrics = run(nsga2, GENOTYPES, 8)
     makespan = PARTS.result(repertoire).front[0].makespan
     assert makespan == -metrics["max_fitness"][-1, 0] < best_random_makespan()
 

@@ -132,3 +132,11 @@ def test_any_stream_matches_the_rules_in_plain_python(seed):
     assert front_of(repertoire) == front
     np.testing.assert_allclose(np.column_stack(outcome), expected)
     assert {reward for reward, *_ in expected} == {0, 0.8, 1}
+
+
+def test_a_cell_of_a_hundred_evicts_by_the_same_rule():
+    makespans = np.random.default_rng(0).uniform(1, 100, 120)
+    costs, expected = np.float32(np.column_stack([makespans, 100 / makespans])).tolist(), {}
+    for tag, point in enumerate(costs, 1):
+        admit_plainly(expected, tuple(point), tag, size=100)
+    assert cells_of(offer(empty(front_size=100), costs)[0]) == {(0, 0): expected}
