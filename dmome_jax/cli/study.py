@@ -62,12 +62,11 @@ def command(
     Each run is saved as it ends, and the same command goes on where it stopped. The exit code is 1
     if any run failed.
     """
-    from dmome_jax.formats.text import read_text
-    from dmome_jax.study.config import config_path
+    from dmome_jax.study.config import config_path, config_text
     from dmome_jax.study.run import run_study
 
     if show:
-        typer.echo("\n".join(map(printable, read_text(config_path(config)).splitlines())))
+        typer.echo("\n".join(map(printable, config_text(config_path(config), []).splitlines())))
         return
     try:
         result = run_study(

@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from dmome_jax.errors import InputError, unknown
-from dmome_jax.formats.text import read_text
+from dmome_jax.formats.text import decode, located, read_bytes
 from dmome_jax.shop.instance import Rules
 
 PACKAGED = Path(__file__).parent / "configs"
@@ -147,10 +147,16 @@ def config_path(name: str | os.PathLike[str]) -> Path:
     return path
 
 
-def read_config(path: Path) -> Config:
-    text = read_text(path)
+def config_text(path: Path, notes: list[str]) -> str:
+    """The file's text, in any usual encoding. A guessed one is added to `notes`."""
+    with located(path):
+        return decode(read_bytes(path), notes)
+
+
+def read_config(path: Path, notes: list[str]) -> Config:
+    text = config_text(path, notes)
     try:
-        tables = tomllib.loads("\n".join(text.replace("\r\n", "\n").split("\r")))
+        tables = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from error
     return checked_config(tables, str(path))

@@ -1,12 +1,14 @@
 """Who does which run. Runs that share compiled code go to one worker, one after another."""
 
+import threading
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from contextlib import suppress
+from concurrent.futures import CancelledError
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from dmome_jax.errors import InputError
 from dmome_jax.shop.instance import Instance
 from dmome_jax.study.runs import Run, Study
 from dmome_jax.study.worker import Failure, Job, perform
@@ -95,13 +97,11 @@ def on_dask(
     say: Callable[[str], None],
 ) -> Iterator[Finished]:
     """Each run as it ends. A worker has one at a time; workers may come and go."""
-    from distributed import wait
-
     running: dict[str, tuple[Run, Group, Future]] = {}
-    told = False
+    news, told = threading.Event(), False
     while running or not dispatcher.is_empty:
-        workers = list(client.nthreads())
-        if not workers and not told and not running:
+        workers = _workers_of(client)
+        if not (workers or running or told):
             say("waiting for a worker to join the scheduler")
             told = True
         dispatcher.held = {w: group for w, group in dispatcher.held.items() if w in workers}
@@ -109,12 +109,10 @@ def on_dask(
             if worker not in running and (run := dispatcher.next_run(worker)):
                 task = partial(perform, jobs[run])
                 future = client.submit(task, pure=False, workers=[worker], allow_other_workers=True)
+                future.add_done_callback(lambda _: news.set())
                 running[worker] = run, dispatcher.held[worker], future
-        with suppress(TimeoutError):
-            if running:
-                wait([entry[2] for entry in running.values()], POLL_SECONDS, "FIRST_COMPLETED")
-            else:
-                client.wait_for_workers(1, timeout=POLL_SECONDS)
+        news.wait(POLL_SECONDS)
+        news.clear()
         for worker, (run, group, future) in list(running.items()):
             if future.done():
                 del running[worker]
@@ -122,6 +120,16 @@ def on_dask(
                 if not isinstance(outcome, Failure):
                     group.observe(outcome["measures"])
                 yield run, outcome
+
+
+def _workers_of(client: "Client") -> list[str]:
+    try:
+        return list(client.nthreads())
+    except (OSError, RuntimeError, AttributeError, CancelledError) as error:
+        # A client that has given up on its scheduler fails in any of these ways.
+        raise InputError(
+            "lost the Dask scheduler; finished runs are saved, and the same command goes on"
+        ) from error
 
 
 def _outcome(future: "Future") -> dict[str, Any] | Failure:

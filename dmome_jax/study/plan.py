@@ -1,8 +1,7 @@
 """From a config to a `Study`. Every file is read and every setting tried before any run."""
 
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,7 @@ from dmome_jax.algorithms import registry
 from dmome_jax.algorithms.settings import configured, resolved
 from dmome_jax.archive import ArchiveSettings
 from dmome_jax.errors import InputError, unknown
+from dmome_jax.formats.text import located
 from dmome_jax.run.plan import ARCHIVE_OPTIONS
 from dmome_jax.shop.arrays import as_shop
 from dmome_jax.shop.instance import Instance
@@ -43,15 +43,6 @@ def make_study(
     return _Planner(config, home, folder, algorithms or {}, seeds).study(config.title or title)
 
 
-@contextmanager
-def under(place: str) -> Iterator[None]:
-    """Put `place` before the message of an InputError from this block."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from error
-
-
 class _Planner:
     def __init__(
         self,
@@ -69,7 +60,7 @@ class _Planner:
 
     def study(self, title: str) -> Study:
         config = self.config
-        with under("archive"):
+        with located("archive"):
             for option in config.archive.keys() - set(ARCHIVE_OPTIONS):
                 raise unknown("key", option, ARCHIVE_OPTIONS)
             self.archive = ArchiveSettings(**{k: resolved(v) for k, v in config.archive.items()})
@@ -79,13 +70,13 @@ class _Planner:
         comparisons = [self._comparison(MAIN, config)] if has_main else []
         for kind, make in (("comparisons", self._comparison), ("calibrations", self._calibration)):
             for name, table in getattr(config, kind).items():
-                with under(f"{kind}.{name}"):
+                with located(f"{kind}.{name}"):
                     taken = {"runs", *(comparison.name.lower() for comparison in comparisons)}
                     if not re.fullmatch(r"\w[\w-]{0,60}", name) or name.lower() in taken:
                         raise InputError("needs a name of its own, of letters, digits, - and _")
                     comparisons.append(make(name, table))
         for name, instance in self.instances.items() if config.archive else ():
-            with under(f"archive: on {name}"):
+            with located(f"archive: on {name}"):
                 self.archive.grid(as_shop(instance, config.rules))
 
         notes = [f"{name}: {note}" for name, shop in self.instances.items() for note in shop.notes]
@@ -109,11 +100,11 @@ class _Planner:
     def _comparison(self, name: str, table: ComparisonTable) -> Comparison:
         if not table.algorithms:
             raise InputError('no algorithms: give a list such as algorithms = ["dmome", "eha"]')
-        with under("algorithms"):
+        with located("algorithms"):
             labels = [self._enter(*self._find(text)) for text in table.algorithms]
             for label in (label for label in labels if labels.count(label) > 1):
                 raise InputError(f"{label!r} is listed twice")
-        with under("reference"):
+        with located("reference"):
             if table.reference and self._find(table.reference)[0] not in labels:
                 raise unknown("algorithm", table.reference, labels)
             wanted = self._find(table.reference or self.config.reference or "dmome")[0]
@@ -122,9 +113,9 @@ class _Planner:
         return Comparison(name, title, self._shops(table), labels, self._seeds(table), reference)
 
     def _calibration(self, name: str, table: CalibrationTable) -> Comparison:
-        with under("algorithm"):
+        with located("algorithm"):
             _, base = self._find(table.algorithm)
-        with under("factors"):
+        with located("factors"):
             trials = [configured(base, settings) for settings in trial_settings(table.factors)]
         labels = [self._enter(f"{name}-{n:02}", trial) for n, trial in enumerate(trials, 1)]
         shops, seeds = self._shops(table), self._seeds(table)
@@ -132,7 +123,7 @@ class _Planner:
 
     def _variant(self, label: str) -> Any:
         settings = dict(self.config.variants[label])
-        with under(f"variants.{label}"):
+        with located(f"variants.{label}"):
             base = settings.pop("algorithm", label)
             if not isinstance(base, str):
                 raise InputError(f"algorithm must be a name, not {base!r}")
@@ -157,7 +148,7 @@ class _Planner:
         if not entries and not self.folder:
             raise InputError('no instances: give a list such as instances = ["20J5M", "shop.json"]')
         names: list[str] = []
-        with under("instances"):
+        with located("instances"):
             for shop in self.source.load(entries):
                 known = self.instances.setdefault(shop.name, shop)
                 if shop.name in names or known.fingerprint != shop.fingerprint:

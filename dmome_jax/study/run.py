@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dmome_jax.errors import InputError, unknown
+from dmome_jax.formats.text import located
 from dmome_jax.run.budget import whole_number
 from dmome_jax.study.config import PACKAGED, checked_config, config_path, read_config
 from dmome_jax.study.execution import Dispatcher, Finished, in_this_process, jobs_for, on_dask
@@ -61,26 +62,27 @@ def run_study(
         workers = whole_number("workers", workers, 1)
     if in_process and (scheduler or workers):
         raise InputError("a study in this process takes no workers and no scheduler")
+    notes: list[str] = []
     if isinstance(config, Mapping):
         name, source, home = "study", "config", Path()
         checked = checked_config(config, source)
     else:
         path = config_path(config)
         name, source = path.stem, os.fspath(config)
-        checked, home = read_config(path), Path() if path.parent == PACKAGED else path.parent
+        checked, home = read_config(path, notes), Path() if path.parent == PACKAGED else path.parent
     chosen = None if seeds is None else checked_config({"seeds": seeds}, "--seeds").seeds
 
-    from dmome_jax.study.plan import make_study, under
+    from dmome_jax.study.plan import make_study
     from dmome_jax.study.results import StudyResult
 
     with _importable(home):
-        with under(source):
+        with located(source):
             folder = None if instances is None else Path(instances)
             study = make_study(checked, name, home, folder, algorithms, chosen)
         store = Store(Path(f"study-{name}" if out is None else out), study)
         result = StudyResult(study, store.folder, store.load(rerun_changed))
         waiting = [run for run in _wanted(study, only) if run not in result.records]
-        for note in study.notes:
+        for note in notes + study.notes:
             say(f"note: {note}")
         if unused := store.unused():
             say(f"note: {unused} saved run(s) are not in this config: kept, but not reported")

@@ -61,7 +61,7 @@ class Dqnma(Generational):
 
     def init(self, search: Search, key: Array) -> tuple[Search, DqnmaState]:
         members_key, policy_key = jax.random.split(key)
-        search, members = self.first_population(search, members_key)
+        search, members = self.random_population(search, members_key)
         policy = self.policy.init(policy_key, 3 * search.shop.operations, len(MOVES))
         return search, DqnmaState(self._survivors(members), policy)
 

@@ -65,22 +65,21 @@ class Ega(Generational):
         require_count("steps_per_temperature", self.steps_per_temperature)
 
     def init(self, search: Search, key: Array) -> tuple[Search, EgaState]:
-        search, members = self.first_population(search, key)
+        search, members = self.random_population(search, key)
         weights = jnp.maximum(even_weights(self.population), 1e-3) / spread_of(members.costs)
         return search, EgaState(members, jax.tree.map(jnp.copy, members), weights, jnp.int32(0))
 
     def step(self, search: Search, state: EgaState, key: Array) -> tuple[Search, EgaState, Info]:
         shop, (members, bests, weights, generation) = search.shop, state
         keys = jax.random.split(key, 5)
-        draws = jax.random.uniform(keys[0], (6, self.population), jnp.float32)
+        draws = jax.random.uniform(keys[0], (8, self.population), jnp.float32)
 
         def own_cost(costs: Array) -> Array:
             return (costs * weights).sum(axis=-1)
 
-        one, other = pick(draws[:2], self.population)
-        mates = jnp.where(
-            own_cost(members.costs[one]) <= own_cost(members.costs[other]), one, other
-        )
+        one, other = pick(draws[:4], self.population).reshape(2, 2, -1)
+        first_wins = own_cost(members.costs[one]) <= own_cost(members.costs[other])
+        mothers, mates = jnp.where(first_wins, one, other)
         leaders = own_cost(bests.costs[:, None]).argmin(axis=0)
         known = join(members.genotypes, bests.genotypes)
         partners = jnp.stack([mates, len(mates) + jnp.arange(len(mates)), len(mates) + leaders])
@@ -91,14 +90,14 @@ class Ega(Generational):
             crossed, _ = crossover(shop, key, children, take(known, rows))
             return where(happens, crossed, children), None
 
-        turns = keys[1:4], partners, draws[2:5] < rates[:, None]
-        children, _ = lax.scan(cross, members.genotypes, turns)
+        turns = keys[1:4], partners, draws[4:7] < rates[:, None]
+        children, _ = lax.scan(cross, take(members.genotypes, mothers), turns)
         children = mutate_with_duplicates(shop, keys[4], children, known, self.mutation_rate)
         search, offspring = offer(search, children)
 
         coolings = generation // self.steps_per_temperature
         temperature = self.temperature / 1000 / jnp.float32(self.cooling) ** coolings
-        tolerance = -temperature * jnp.log1p(-draws[5])
+        tolerance = -temperature * jnp.log1p(-draws[7])
         cost = own_cost(offspring.costs)
         members = where(cost <= own_cost(members.costs) + tolerance, offspring, members)
         bests = where(cost <= own_cost(bests.costs), offspring, bests)

@@ -10,7 +10,14 @@ from jax import Array
 from dmome_jax.algorithms.base import Info, Search
 from dmome_jax.algorithms.baselines.breeding import cross_ranked, mutate_with_duplicates
 from dmome_jax.algorithms.baselines.critical_moves import MOVES, move_critical
-from dmome_jax.algorithms.baselines.population import Generational, Population, join, offer, take
+from dmome_jax.algorithms.baselines.population import (
+    Generational,
+    Population,
+    first_population,
+    join,
+    offer,
+    take,
+)
 from dmome_jax.algorithms.baselines.ranking import nsga2_order
 from dmome_jax.algorithms.baselines.starts import balanced_machines
 from dmome_jax.errors import InputError
@@ -56,13 +63,13 @@ class Eha(Generational):
         return self.population + min(self.most_moves, self.population)
 
     def init(self, search: Search, key: Array) -> tuple[Search, EhaState]:
-        random_key, balance_key, given_key = jax.random.split(key, 3)
+        random_key, balance_key = jax.random.split(key)
         genotypes = random_genotypes(random_key, search.shop, self.population)
         place = (jnp.arange(self.population) + 0.5) / self.population
         balanced = balanced_machines(search.shop, balance_key, place >= self.global_share)
         is_random = (place >= self.global_share + self.local_share)[:, None]
         genotypes = genotypes._replace(machines=jnp.where(is_random, genotypes.machines, balanced))
-        search, members = self.first_population(search, given_key, genotypes)
+        search, members = first_population(search, genotypes)
         return search, self._survivors(members)
 
     def step(self, search: Search, state: EhaState, key: Array) -> tuple[Search, EhaState, Info]:

@@ -39,7 +39,7 @@ class Insga2(Generational):
             raise unknown("replacement", str(self.replacement), REPLACEMENTS)
 
     def init(self, search: Search, key: Array) -> tuple[Search, Population]:
-        search, members = self.first_population(search, key)
+        search, members = self.random_population(search, key)
         return search, self._survivors(members)
 
     def step(

@@ -75,7 +75,7 @@ class Moead(Generational):
         return self.population
 
     def init(self, search: Search, key: Array) -> tuple[Search, MoeadState]:
-        search, members = self.first_population(search, key)
+        search, members = self.random_population(search, key)
         return search, MoeadState(members, members.costs.min(axis=0), jnp.int32(0))
 
     def step(

@@ -10,11 +10,10 @@ import jax.numpy as jnp
 from jax import Array
 
 from dmome_jax.algorithms.base import Search
-from dmome_jax.archive.selection import from_front
 from dmome_jax.errors import InputError
 from dmome_jax.policies.base import require_count, require_share
 from dmome_jax.shop.arrays import Shop
-from dmome_jax.shop.genotype import Genotype, random_genotypes
+from dmome_jax.shop.genotype import Genotype, as_int32, random_genotypes
 
 Batch = TypeVar("Batch")
 
@@ -54,16 +53,15 @@ class Generational:
     def default_budget(self, shop: Shop) -> int:
         return paper_budget(shop)
 
-    def first_population(
-        self, search: Search, key: Array, genotypes: Genotype | None = None
-    ) -> tuple[Search, Population]:
-        """Evaluate `genotypes`, or random ones. Schedules given to start from take a tenth."""
-        random_key, given_key = jax.random.split(key)
-        if genotypes is None:
-            genotypes = random_genotypes(random_key, search.shop, self.population)
-        given = from_front(search.repertoire, given_key, self.population)
-        is_given = (jnp.arange(self.population) % 10 == 0) & (search.repertoire.occupied > 0)
-        return offer(search, where(is_given, given, genotypes))
+    def random_population(self, search: Search, key: Array) -> tuple[Search, Population]:
+        return first_population(search, random_genotypes(key, search.shop, self.population))
+
+
+def first_population(search: Search, genotypes: Genotype) -> tuple[Search, Population]:
+    """Evaluate `genotypes`. The two ends of a front to start from take the first places."""
+    front, places = search.repertoire.front, jnp.arange(len(genotypes.sequence))
+    ends = take(front.genotypes, front.fitnesses.argmax(axis=0)[places % 2])
+    return offer(search, where((places < 2) & front.filled.any(), as_int32(ends), genotypes))
 
 
 def paper_budget(shop: Shop) -> int:
