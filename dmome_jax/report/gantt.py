@@ -3,8 +3,9 @@
 import os
 import warnings
 from pathlib import Path
+from textwrap import wrap
 
-from matplotlib import rc_context
+from matplotlib import rc_context, rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -92,44 +93,49 @@ def _draw(ax: Axes, instance: Instance, schedule: Schedule) -> None:
         ]
         ax.add_collection(PolyCollection(corners, fc=fills, ec=edge, lw=thin, label=name))
 
+    family = rcParams["font.family"]  # ticks and titles do not take it from the context
     horizon = 1.01 * (schedule.makespan or 1)
     lanes = [*instance.machine_names, *(f"Vehicle {v + 1}" for v in range(instance.vehicles))]
-    ax.set_yticks(range(len(lanes)), [_short(name) for name in lanes])
+    ax.set_yticks(range(len(lanes)), [_short(name) for name in lanes], parse_math=False)
+    ax.tick_params(axis="y", length=0, labelfontfamily=family)
     ax.set(xlim=(0, horizon), ylim=(len(lanes) - 0.4, -0.6), xlabel="time", axisbelow=True)
-    ax.tick_params(axis="y", length=0)
     ax.grid(axis="x", color=style.FAINT)
     ax.axvline(schedule.makespan, color=style.FRONT, lw=1)
     if instance.vehicles:
         ax.axhline(instance.machines - 0.5, color=style.CLOUD, lw=0.8)
-    ax.set_title(_title(instance, schedule), loc="left", fontsize=11)
+    ax.set_title(
+        _title(instance, schedule), loc="left", fontsize=11, parse_math=False, family=family
+    )
     all_named = _label(ax, instance, work, horizon)
     _label(ax, instance, loaded, horizon)
     _legend(ax, instance, [] if all_named or len(colours) > _MOST_JOBS_IN_KEY else colours)
 
 
 def _label(ax: Axes, instance: Instance, bars: list[Bar], horizon: float) -> bool:
-    """Write each job's name on its bars, upright if only that fits. True if all have theirs."""
+    """Write each job's name on its bars, where it fits. True if all have theirs."""
     box, all_named = ax.get_window_extent(), True
     points_a_unit = box.width * 72 / ax.figure.dpi / horizon
     lane_points = box.height * 72 / ax.figure.dpi / (instance.machines + instance.vehicles)
     for lane, start, end, job in bars:
         name, room = _short(instance.job_names[job - 1]), (end - start) * points_a_unit
-        needed = 0.62 * _LABEL_POINTS * len(name)
-        if needed < room or (room > _LABEL_POINTS and needed < 0.8 * lane_points):
+        fit = _fitted(name, room, 0.8 * lane_points)
+        all_named &= fit is not None
+        if fit:
+            look = {"size": _LABEL_POINTS, "color": style.INK, "rotation": fit[1]}
             ax.text(
-                (start + end) / 2,
-                lane,
-                name,
-                size=_LABEL_POINTS,
-                color=style.INK,
-                ha="center",
-                va="center",
-                rotation=0 if needed < room else 90,
-                in_layout=False,
+                (start + end) / 2, lane, fit[0], look, ha="center", va="center", in_layout=False
             )
-        else:
-            all_named = False
     return all_named
+
+
+def _fitted(name: str, width: float, height: float) -> tuple[str, int] | None:
+    """A name's lines and rotation, such that it fits a box of that many points."""
+    for rotation, along, across in ((0, width, height), (90, height, width)):
+        letters = int(along / (0.6 * _LABEL_POINTS))
+        lines = wrap(name, max(letters, 1), break_long_words=False)
+        if 0 < 1.15 * _LABEL_POINTS * len(lines) <= across and max(map(len, lines)) <= letters:
+            return "\n".join(lines), rotation
+    return None
 
 
 def _legend(ax: Axes, instance: Instance, job_colours: list[str]) -> None:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from dmome_jax.errors import InputError, unknown
 from dmome_jax.report import style
@@ -36,7 +36,7 @@ def plot_front(result: Result, ax: Axes | None = None) -> Figure:
             label = f"{span.name} ≥ {style.figure(span.bound)}"
             line(span.bound, color=style.BOUND, ls="--", lw=1, label=label)
     ax.set(xlim=(x.low, x.high), ylim=(y.low, y.high), xlabel=x.name, ylabel=y.name)
-    ax.legend(loc="upper right", fontsize="small")
+    ax.legend(loc="upper right", fontsize="small", framealpha=0.95)
     return finished(ax)
 
 
@@ -109,7 +109,7 @@ def plot_progress(result: Result, ax: Axes | None = None, *, metric: str | None 
     for panel, (name, (evaluations, values)) in zip(panels, series.items(), strict=False):
         panel.plot(evaluations, values, "o-", markevery=[-1], ms=4, color=style.RAMP[-2])
         panel.set(xlabel="evaluations", ylabel=style.PROGRESS_TITLES.get(name, name))
-        panel.ticklabel_format(axis="x", scilimits=(0, 4))
+        panel.xaxis.set_major_formatter(EngFormatter(sep=""))
         figure = finished(panel)
     return figure
 

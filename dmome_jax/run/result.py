@@ -193,7 +193,7 @@ class Result:
 
 
 def load(folder: str | os.PathLike[str]) -> Result:
-    """The result saved in `folder`, its front checked again. Needs no JAX."""
+    """The result saved in `folder`, checked again if its files were touched. Needs no JAX."""
     return Result(*read_run(Path(folder)))
 
 

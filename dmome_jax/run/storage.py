@@ -1,6 +1,6 @@
 """The files of a run's folder, written and read back. Nothing here imports JAX."""
 
-import csv
+import hashlib
 import json
 import math
 import os
@@ -16,10 +16,10 @@ import numpy as np
 
 from dmome_jax import formats
 from dmome_jax.errors import InputError
-from dmome_jax.formats.safe import escape_cell
 from dmome_jax.formats.schedules import read_schedules, write_front
 from dmome_jax.run.folder import holds_run, replacing, saved_file
 from dmome_jax.run.stored import SCORES, Axis, StoredSchedules
+from dmome_jax.run.tables import read_history, write_archive_table, write_history
 from dmome_jax.shop.checker import Violation, check
 from dmome_jax.shop.instance import Instance, Rules
 from dmome_jax.shop.schedule import Schedule
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 FORMAT = 1
 
 _GENES = ("sequence", "machines", "vehicles")
-_DAMAGE = (ValueError, LookupError, TypeError, EOFError, MemoryError, RuntimeError, csv.Error)
+_DAMAGE = (ValueError, LookupError, TypeError, EOFError, MemoryError, RuntimeError)
 _ZIP_DAMAGE = (zipfile.BadZipFile, zlib.error, TokenError, SyntaxError)
 
 
@@ -38,9 +38,9 @@ def write_run(result: "Result", folder: str | os.PathLike[str], *, overwrite: bo
     with replacing(folder, overwrite=overwrite) as draft:
         formats.write(result.instance, draft / "instance.json")
         write_front(draft / "front.json", result.instance, result.rules, result.front)
-        _write_arrays(draft / "archive.npz", result.archive)
-        _write_table(draft / "archive.csv", result.archive)
-        _write_history(draft / "metrics.csv", result.history)
+        _write_arrays(draft / "archive.npz", result.archive, _digest(draft))
+        write_archive_table(draft / "archive.csv", result.archive)
+        write_history(draft / "metrics.csv", plain(result.history))
         info = {**plain(result.info), "format": FORMAT, "rules": result.rules}
         (draft / "run.json").write_text(json.dumps(info, indent=2) + "\n", "utf-8")
     return Path(folder)
@@ -65,11 +65,11 @@ def read_run(folder: Path) -> tuple[Any, ...]:
     with _reading(folder, "instance.json") as path:
         instance = formats.read(path)
     with _reading(folder, "archive.npz") as path:
-        archive = _read_arrays(path, instance)
+        archive, digest = _read_arrays(path, instance)
     with _reading(folder, "front.json") as path:
-        front = _read_front(path, instance, rules, archive)
+        front = _read_front(path, instance, rules, archive, untouched=digest == _digest(folder))
     with _reading(folder, "metrics.csv") as path:
-        history = _read_history(path)
+        history = read_history(path)
     return instance, rules, front, archive, info, history
 
 
@@ -112,10 +112,19 @@ def _check_format(path: Path, version: Any) -> None:
         raise ValueError(f"its format is {version!r}")
 
 
-def _write_arrays(path: Path, archive: StoredSchedules) -> None:
+def _digest(folder: Path) -> str:
+    """Of the shop and the front. While it holds, the front need not be checked again."""
+    both = hashlib.sha256()
+    for name in ("instance.json", "front.json"):
+        both.update(saved_file(folder, name).read_bytes())
+    return both.hexdigest()
+
+
+def _write_arrays(path: Path, archive: StoredSchedules, digest: str) -> None:
     # Not compressed: orders of jobs hardly shrink, and trying takes seconds.
     arrays: dict[str, Any] = {
         "format": FORMAT,
+        "digest": digest,
         "members": archive.members,
         "front_rows": archive.front_rows,
         "axes": json.dumps([axis._asdict() for axis in archive.axes]),
@@ -127,11 +136,12 @@ def _write_arrays(path: Path, archive: StoredSchedules) -> None:
     np.savez(path, allow_pickle=False, **arrays)
 
 
-def _read_arrays(path: Path, instance: Instance) -> StoredSchedules:
+def _read_arrays(path: Path, instance: Instance) -> tuple[StoredSchedules, str]:
     if not zipfile.is_zipfile(path):
         raise ValueError("it is cut short, or is no NumPy archive")
     with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
         _check_format(path, arrays["format"].item())
+        digest = arrays["digest"].item()
         archive = StoredSchedules(
             genes=tuple(arrays[name] for name in _GENES),
             scores={name: arrays[name] for name in SCORES},
@@ -150,15 +160,15 @@ def _read_arrays(path: Path, instance: Instance) -> StoredSchedules:
         or not 0 <= archive.front_rows.min() <= archive.front_rows.max() < rows
     ):
         raise ValueError("its arrays do not fit each other, or the shop in instance.json")
-    return archive
+    return archive, digest
 
 
 def _read_front(
-    path: Path, instance: Instance, rules: Rules, archive: StoredSchedules
+    path: Path, instance: Instance, rules: Rules, archive: StoredSchedules, *, untouched: bool
 ) -> list[Schedule]:
-    stated_rules, schedules = read_schedules(path, instance)
+    stated_rules, front = read_schedules(path, instance)
     try:
-        front = [check(instance, schedule, rules) for schedule in schedules]
+        front = front if untouched else [check(instance, schedule, rules) for schedule in front]
     except Violation as violation:
         raise InputError(f"{path}: does not fit instance.json: {violation}") from violation
     if stated_rules != rules or any(
@@ -167,41 +177,3 @@ def _read_front(
     ):
         raise InputError(f"{path}: was edited, or belongs to another run than the files beside it")
     return front
-
-
-def _write_table(path: Path, archive: StoredSchedules) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(escape_cell, archive.columns))
-        columns = (_cells(column[: archive.members]) for column in archive.columns.values())
-        writer.writerows(zip(*columns, strict=True))
-
-
-def _cells(column: np.ndarray) -> list[Any]:
-    """Whole numbers without a trailing `.0`, and the others in their shortest exact digits."""
-    if column.dtype.kind != "f":
-        return column.tolist()
-    return [int(value) if value.is_integer() else value for value in column.tolist()]
-
-
-def _write_history(path: Path, history: list[dict[str, Any]]) -> None:
-    names = list(dict.fromkeys(name for row in history for name in row)) or ["evaluations"]
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(escape_cell, names))
-        for row in plain(history):
-            writer.writerow("" if row.get(n) is None else json.dumps(row[n]) for n in names)
-
-
-def _read_history(path: Path) -> list[dict[str, Any]]:
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        names, *rows = csv.reader(file)
-    history = []
-    for line, row in enumerate(rows, 2):
-        try:
-            if any(row):
-                cells = zip(names, row, strict=True)
-                history.append({name: json.loads(cell) for name, cell in cells if cell})
-        except ValueError as error:
-            raise ValueError(f"line {line} does not hold a number for each column") from error
-    return history

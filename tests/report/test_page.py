@@ -2,13 +2,16 @@
 
 import shutil
 from dataclasses import replace
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from dmome_jax.report import payload
+from dmome_jax.run.result import Result, load
 from dmome_jax.shop.checker import unscored
-from tests.results import plain_result, result_of
+from tests.results import drawn_genotypes, plain_result, result_of
 from tests.shops import DECIMALS, EXAMPLE, FAR_DEPOT, NO_POWER
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)
@@ -185,3 +188,14 @@ def test_of_three_descriptors_any_two_can_be_shown(show):
     click_map(page, 0.55, 0.45)
     schedule = result.schedule(chosen(page))
     assert page.inner_text("#tip").startswith(f"idles {schedule.idles}, trips {schedule.trips}\n")
+
+
+def test_a_result_of_given_schedules_alone_has_no_map(show, tmp_path):
+    given = result_of(EXAMPLE).front
+    nothing = SimpleNamespace(
+        genotypes=drawn_genotypes(EXAMPLE, 1), fitnesses=np.full((1, 2), -np.inf)
+    )
+    result = load(Result.from_repertoire(EXAMPLE, nothing, given=given).save(tmp_path))
+    page = show(result)
+    assert page.inner_text("#map") == "No cell is occupied."
+    assert_shows(page, result.pick())

@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
-from itertools import count
+from itertools import count, product
 from pathlib import Path
 
 import numpy as np
@@ -143,8 +143,13 @@ def test_loading_and_picking_from_the_front_need_no_jax():
     assert subprocess.check_output([sys.executable, "-c", code, FORMAT_1]).strip() == b"False"
 
 
-@pytest.mark.parametrize("name", FILES[1:])
-@pytest.mark.parametrize("harm", ["missing", "empty", "binary", "cut"])
+@pytest.mark.parametrize(
+    ("name", "harm"),
+    [
+        *product(FILES[1:], ["missing", "empty", "binary"]),
+        *product([name for name in FILES if not name.endswith(".csv")], ["cut"]),
+    ],
+)
 def test_a_damaged_file_is_named(saved, name, harm):
     whole = (saved / name).read_bytes()
     (saved / name).unlink()
@@ -189,3 +194,19 @@ def test_what_is_no_run_says_so(tmp_path):
     ]:
         with pytest.raises(InputError, match=message):
             load(path)
+
+
+def test_a_front_saved_again_by_an_editor_opens_unless_its_times_changed(saved):
+    before, front = load(saved), json.loads((saved / "front.json").read_text("utf-8"))
+    (saved / "front.json").write_text(json.dumps(front, indent=4), "utf-8-sig", newline="\r\n")
+    assert_same(load(saved), before)
+    front["schedules"][0]["operations"][0]["end"] += 1
+    (saved / "front.json").write_text(json.dumps(front))
+    with pytest.raises(InputError, match=r"does not fit instance\.json"):
+        load(saved)
+
+
+def test_metrics_saved_again_by_a_spreadsheet_read_the_same(saved):
+    before, text = load(saved).history, (saved / "metrics.csv").read_text()
+    (saved / "metrics.csv").write_text(text.replace(",", ";").replace(".", ","), "utf-16")
+    assert load(saved).history == before

@@ -1,6 +1,7 @@
 // Choosing a schedule, and keeping every chart in step with the choice.
 
 const KNEE = 0;
+const MOST_SIBLINGS = 12;
 let chosen = KNEE, markers = [];
 
 const pickCommand = (index, file) => `dmome pick DIR --schedule ${columns.number[index]} --out ${file}`;
@@ -57,6 +58,7 @@ function showEnergy(box) {
 function showSiblings(box) {
   const siblings = everySchedule
     .filter((index) => hasChart(index) && inACell(index) && sameCell(index, chosen))
+    .slice(0, MOST_SIBLINGS)
     .sort((a, b) => columns.number[a] - columns.number[b]);
   box.replaceChildren();
   if (!siblings.some((index) => index !== chosen)) return;

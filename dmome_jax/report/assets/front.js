@@ -15,7 +15,8 @@ function drawFront(box, choose) {
     if (!dots.has(pixel)) dots.set(pixel, at);
   }
   const cloud = [...dots.values()];
-  svg("path", root, { class: "cloud", d: cloud.map((at) => `M${at.x.toFixed(1)} ${at.y.toFixed(1)}h0`).join("") });
+  const d = cloud.map((at) => `M${at.x.toFixed(1)} ${at.y.toFixed(1)}h0`).join("");
+  svg("path", root, { class: "cloud", "stroke-width": cloud.length > 200 ? 3.5 : 6, d });
   drawBounds(chart, x, y);
 
   const points = front.map(place);

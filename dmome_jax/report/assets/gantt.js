@@ -38,6 +38,13 @@ function describeBar({ operation, kind, from, to }) {
   return `${facts.jobs[job]}, operation ${step}\n${what}\nfrom ${figure(from)} to ${figure(to)}`;
 }
 
+/** As much of a name, `width` wide, as fits in `room`; nothing if under three letters would. */
+function fitted(name, width, room) {
+  if (width <= room) return name;
+  const letters = [...name], count = Math.floor((letters.length * (room - 13)) / width);
+  return count < 3 ? "" : `${letters.slice(0, count).join("").trimEnd()}…`;
+}
+
 function drawGantt(box, index) {
   const lanes = facts.machines.length + facts.vehicles;
   const laneHeight = lanes > 24 ? 18 : lanes > 12 ? 23 : 28;
@@ -73,9 +80,8 @@ function drawGantt(box, index) {
       class: length < 3 ? `${bar.kind} thin` : bar.kind, fill: facts.jobColours[job],
       x, y: centre - thickness / 2, width: length, height: thickness, rx: length > 6 ? 2 : 0,
     }), bar);
-    if (bar.kind !== "empty" && nameWidths[job] + 3 < length) {
-      svg("text", groups[job], { class: "label", x: x + length / 2, y: centre + 4 }, facts.jobs[job]);
-    }
+    const label = bar.kind !== "empty" && fitted(facts.jobs[job], nameWidths[job], length - 3);
+    if (label) svg("text", groups[job], { class: "label", x: x + length / 2, y: centre + 4 }, label);
   }
   svg("line", root, { class: "end", x1: toX(makespan), x2: toX(makespan), y1: 0, y2: bottom + 3 });
 
