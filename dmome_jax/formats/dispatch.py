@@ -91,6 +91,8 @@ def parse(tables: list[Table], instance: Instance) -> tuple[Rules | None, Schedu
     work = _Reader(only(lists, "operations with their times"), instance, _WORK)
     rules = work.rules()
     operations = work.each(work.operation)
+    if not operations:
+        raise InputError(f"{work.table.place(work.header.row)}: no operations follow the header")
     trip_columns = ("job", "operation", *_TRIP)
     sheets = [table for table in tables if table is not work.table and table.header(trip_columns)]
     if sheets and "vehicle" not in work.header.columns:

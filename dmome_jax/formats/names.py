@@ -23,7 +23,7 @@ _NUMBERED = {
 @lru_cache(maxsize=4096)
 def name_key(name: str, kind: str) -> int | str:
     """What is compared: 3 for "3", "M3" and "machine 03", and otherwise the name in any case."""
-    folded = unicodedata.normalize("NFC", name).casefold()
+    folded = unicodedata.normalize("NFKC", name).casefold().removesuffix(".")
     numbered = _NUMBERED[kind].fullmatch(folded)
     return int(numbered[1]) if numbered else folded
 

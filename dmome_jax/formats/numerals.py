@@ -12,6 +12,11 @@ _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ .,'])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,
 _DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _FRACTION = re.compile(r"[+-]?\d*([.,])\d+", re.ASCII)
 _DASHES = {"", "-", "--", "\u2013", "\u2014", "\u2212", "/", "n/a", "na"}
+# Full-width digits and signs, and the minus and apostrophe of word processors.
+_TYPOGRAPHIC = {wide: wide - 0xFEE0 for wide in range(0xFF0B, 0xFF1A)} | {
+    0x2212: ord("-"),
+    0x2019: ord("'"),
+}
 
 
 class Numeric(str):
@@ -39,6 +44,8 @@ class Numerals:
         self._marks = {match[1] for match in clear if match} or {usual}
 
     def number(self, text: str, what: str) -> Decimal:
+        if not text.isascii():
+            text = text.translate(_TYPOGRAPHIC)
         doubt = None if isinstance(text, Numeric) else _DOUBTFUL.fullmatch(text)
         if doubt and doubt[1] not in self._marks:
             whole, fraction = text.replace(doubt[1], ""), f"{text}0"

@@ -5,16 +5,16 @@ operation and a column for each machine, with a dash or a blank where it is not 
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 
 from dmome_jax.errors import InputError
+from dmome_jax.formats.collector import Collector, Step
 from dmome_jax.formats.headers import means, simplified
-from dmome_jax.formats.names import distinct, in_number_order, name_key
+from dmome_jax.formats.names import distinct, name_key
 from dmome_jax.formats.numerals import is_dash
 from dmome_jax.formats.table import Header, Row, Table
-from dmome_jax.shop.limits import MAX_JOBS, MAX_MACHINES, MAX_OPERATIONS
-from dmome_jax.shop.values import label, shown
+from dmome_jax.shop.values import shown
 
 # In the wide layout these columns would otherwise be taken for machines.
 _NOT_MACHINES = {
@@ -22,15 +22,6 @@ _NOT_MACHINES = {
     *("quantity", "qty", "lotsize", "priority", "due", "duedate", "total", "customer"),
     *("setup", "setuptime", "release", "releasedate"),
 }
-
-
-@dataclass
-class Step:
-    """An operation: its name, its first row, and machine name -> time."""
-
-    name: str
-    row: Row
-    times: dict[str, Decimal] = field(default_factory=dict)
 
 
 @dataclass
@@ -58,8 +49,12 @@ def parse(table: Table, notes: list[str]) -> Operations:
     used |= set(wide) or {header.columns["machine"], header.columns["time"]}
     if unused := [cell for at, cell in enumerate(header.row.cells) if cell and at not in used]:
         notes.append(f"unused columns: {', '.join(map(shown, unused[:12]))}")
+    if header.totals:
+        notes.append(f"{table.place(header.totals)} is taken for totals, and skipped")
+    if len({type(name_key(name, "machine")) for name in wide.values()}) > 1:
+        notes.append(f"these columns are taken for machines: {', '.join(wide.values())}")
 
-    collected = _Collector(table, notes, list(wide.values()))
+    collected = Collector(table, notes, list(wide.values()))
     job = step = ""
     for row in body:
         if not any(row[column] for column in used):
@@ -77,7 +72,7 @@ def parse(table: Table, notes: list[str]) -> Operations:
 
 
 def _no_header(table: Table) -> str:
-    wanted = "the columns job, operation, machine and time; or job, operation and one a machine"
+    wanted = "the columns job and operation, and then machine and time or one for each machine"
     for row in table.rows[:10]:
         for has, lacks in ("job", "operation"), ("operation", "job"), ("machine", "job"):
             if len(row.cells) > 1 and any(means(cell, has) for cell in row.cells):
@@ -101,7 +96,9 @@ def _machine_columns(header: Header) -> tuple[dict[int, str], list[Row]]:
     elif "machine" in columns or "time" in columns:
         lacks = "time" if "machine" in columns else "machine"
         raise InputError(f"no {lacks} column among {', '.join(map(shown, names.cells[:12]))}")
-    wide = {}
+    elif not any(names.cells[first:]):
+        first = 0
+    wide: dict[int, str] = {}
     for column, name in enumerate(names.cells[first:], first):
         if not name and wide:
             break
@@ -134,72 +131,3 @@ def _options(
         cells = [] if time and is_dash(time) else [(machine, time)]
     for machine, time in cells:
         yield machine, table.numerals.amount(time, f"the time on machine {shown(machine)}")
-
-
-class _Collector:
-    """Gathers rows into jobs. Names that differ only in case or in a prefix are one name."""
-
-    def __init__(self, table: Table, notes: list[str], machines: list[str]) -> None:
-        self.table, self.notes = table, notes
-        self.jobs: dict[str, dict[int | str, Step]] = {}
-        self.machines = {name_key(name, "machine"): name for name in machines}
-        self._job_names: dict[int | str, str] = {}
-        self._latest: dict[str, Step] = {}
-        self._returned_to: dict[str, Row] = {}
-        self._respelled: set[str] = set()
-        self._steps = 0
-
-    def add(self, row: Row, job: str, name: str, options: Iterator[tuple[str, Decimal]]) -> None:
-        job = self._spelling(job, "job", self._job_names, MAX_JOBS)
-        steps = self.jobs.setdefault(job, {})
-        key = name_key(label(name, "the operation"), "operation")
-        if key not in steps:
-            steps[key] = Step(name, row)
-            self._steps += 1
-            if self._steps > MAX_OPERATIONS:
-                raise InputError(f"too many operations: the limit is {MAX_OPERATIONS:,}")
-        elif steps[key] is not self._latest[job]:
-            self._returned_to.setdefault(job, row)
-        step = self._latest[job] = steps[key]
-        for machine, time in options:
-            machine = self._spelling(machine, "machine", self.machines, MAX_MACHINES)
-            if machine in step.times:
-                raise InputError(
-                    f"job {shown(job)}, operation {shown(name)} lists machine {shown(machine)} "
-                    f"twice; the operation begins in {self.table.unit} {step.row.number}"
-                )
-            step.times[machine] = time
-
-    def _spelling(self, name: str, kind: str, known: dict[int | str, str], limit: int) -> str:
-        first = known.setdefault(name_key(label(name, f"the {kind}"), kind), name)
-        if len(known) > limit:
-            raise InputError(f"too many {kind}s: the limit is {limit:,}")
-        if first != name and name not in self._respelled and len(self._respelled) < 10:
-            self._respelled.add(name)
-            self.notes.append(f"{kind} {shown(name)} is taken to be {shown(first)}")
-        return first
-
-    def in_order(self) -> dict[str, list[Step]]:
-        names = list(self.jobs)
-        if set(self._job_names) == set(range(1, len(names) + 1)):
-            names = [self._job_names[number] for number in range(1, len(names) + 1)]
-        return {job: self._route(job) for job in names}
-
-    def _route(self, job: str) -> list[Step]:
-        """Numbered operations go by their numbers, and named ones as they are listed."""
-        steps = self.jobs[job]
-        for step in steps.values():
-            if not step.times:
-                where = f"{self.table.place(step.row)}: job {shown(job)}"
-                raise InputError(f"{where}, operation {shown(step.name)} has no eligible machine")
-        if all(isinstance(key, int) for key in steps):
-            return [steps[key] for key in sorted(steps)]
-        by_name = {step.name: step for step in steps.values()}
-        if numbered := in_number_order(list(by_name)):
-            return [by_name[name] for name in numbered]
-        if row := self._returned_to.get(job):
-            raise InputError(
-                f"{self.table.place(row)}: job {shown(job)} returns to an earlier operation's "
-                "name, so its order is ambiguous; number the operations"
-            )
-        return list(steps.values())

@@ -9,6 +9,7 @@ from dmome_jax.formats.headers import means
 from dmome_jax.formats.names import Roster, distinct
 from dmome_jax.formats.numerals import is_number
 from dmome_jax.formats.table import Header, Row, Table
+from dmome_jax.formats.text import located
 from dmome_jax.shop.values import label, shown
 
 POWERS = ("processing_power", "idle_power", "transport_power")
@@ -132,7 +133,8 @@ def one_power(table: Table, key: str) -> Any:
 def by_machine(powers: dict[Any, Any], names: list[str], key: str) -> list[Any]:
     """Machine -> power as a list in the order of `names`."""
     roster = Roster(names, "machine")
-    numbered = {roster.number(str(name)): power for name, power in powers.items()}
+    with located(key):
+        numbered = {roster.number(str(name)): power for name, power in powers.items()}
     for number, name in enumerate(names, 1):
         if number not in numbered:
             raise InputError(f"{key} lacks machine {shown(name)}")

@@ -79,6 +79,29 @@ def from_dataframe(
         return _finish(draft, given, name, notes)
 
 
+def amended(
+    instance: Instance,
+    *,
+    vehicles: int | None = None,
+    travel: Any = None,
+    processing_power: Any = None,
+    idle_power: Any = None,
+    transport_power: Any = None,
+    sheet: str | None = None,
+) -> Instance:
+    """`instance` with other vehicles, travel times or powers. Keywords as in `read`."""
+    if sheet is not None:
+        raise InputError("a sheet is named, but the shop is already read")
+    notes: list[str] = []
+    given = _given(notes, vehicles, travel, processing_power, idle_power, transport_power)
+    if not given:
+        return instance
+    draft = Draft(**{key: value for key, value in instance.to_dict().items() if key != "format"})
+    if instance.travel is None:
+        draft.vehicles = None  # as in a file: new travel times bring the default fleet
+    return _finish(draft, given, instance.name, notes)
+
+
 @cache
 def sample() -> Instance:
     """A made-up gearbox shop, in minutes and kW, whose fast machines are its hungry ones."""
@@ -147,10 +170,13 @@ def _finish(draft: Draft, given: dict[str, Any], name: str, notes: list[str]) ->
     elif draft.vehicles == 0 and "travel" in given:
         notes.append("the travel times are unused with 0 vehicles; see --vehicles")
     instance = Instance.from_lists(**vars(replace(draft, name=draft.name or name, notes=notes)))
+    absent = [key for key in POWERS if getattr(draft, key) is None and getattr(instance, key)]
     if not instance.has_energy:
-        # `notes` takes no part in comparison, so this saves checking the shop again.
-        note = "no power data, so energy is 0 and the search minimises makespan alone"
-        object.__setattr__(instance, "notes", (*notes, note))
+        notes.append("no power data, so energy is 0 and the search minimises makespan alone")
+    elif absent:
+        notes.append(f"not given, and so 0: {', '.join(absent)}")
+    # Notes take no part in comparison, so this saves checking the whole shop again.
+    object.__setattr__(instance, "notes", tuple(notes))
     return instance
 
 

@@ -5,11 +5,18 @@ from pathlib import Path
 
 from dmome_jax.formats import delimited, dispatch, front, workbook
 from dmome_jax.formats.safe import write_text
-from dmome_jax.formats.text import FilePath, decode, located, read_bytes
+from dmome_jax.formats.text import (
+    MAX_SHOP_BYTES,
+    FilePath,
+    decode,
+    located,
+    read_bytes,
+    refuse_larger,
+)
 from dmome_jax.shop.instance import Instance, Rules
 from dmome_jax.shop.schedule import Schedule
 
-MAX_SCHEDULE_BYTES = 512 * 2**20
+MAX_SCHEDULE_BYTES = 256 * 2**20
 
 
 def write_front(
@@ -30,12 +37,10 @@ def read_schedules(path: FilePath, instance: Instance) -> tuple[Rules | None, li
         path = Path(path) / "front.json"
     with located(path):
         content = read_bytes(path, MAX_SCHEDULE_BYTES)
-        if workbook.is_workbook(content):
-            tables = workbook.parse(content)
-        else:
-            text = decode(content, notes=[])
-            if Path(path).suffix.lower() == ".json" or text.lstrip()[0] in "[{":
-                return front.parse(text)
-            tables = [delimited.parse(text)]
+        text = "" if workbook.is_workbook(content) else decode(content, notes=[])
+        if text and (Path(path).suffix.lower() == ".json" or text.lstrip()[0] in "[{"):
+            return front.parse(text)
+        refuse_larger(len(content), MAX_SHOP_BYTES)
+        tables = [delimited.parse(text)] if text else workbook.parse(content)
         rules, schedule = dispatch.parse(tables, instance)
         return rules, [schedule]

@@ -36,7 +36,11 @@ def parse(tables: list[Table], sheet: str | None, travel: Travel | None) -> Draf
     if unused:
         notes.append(f"unused sheets: {', '.join(map(shown, unused[:12]))}")
     if travel is None and travel_sheets:
-        travel = travel_table.parse(only(travel_sheets, "travel times"), notes)
+        timed = [table for table in travel_sheets if re.search("(?i)travel|time", table.sheet)]
+        chosen = only(timed or travel_sheets, "travel times")
+        travel = travel_table.parse(chosen, notes)
+        if not timed:
+            notes.append(f"sheet {shown(chosen.sheet)} is taken for travel times")
 
     machines = equipment.machines or _machines(operations, travel, notes)
     roster = Roster(machines, "machine")

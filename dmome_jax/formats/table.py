@@ -1,5 +1,6 @@
 """Rows of text cells, from a CSV file, a sheet or a DataFrame, with their places for messages."""
 
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from typing import Any
 
 from dmome_jax.errors import InputError
 from dmome_jax.formats.headers import find_columns, means
-from dmome_jax.formats.numerals import Numerals, Numeric
+from dmome_jax.formats.numerals import Numerals, Numeric, is_dash
 from dmome_jax.formats.text import MAX_LINES, located
 from dmome_jax.shop.values import as_decimal
 
@@ -16,6 +17,9 @@ MAX_CELLS = 4_000_000
 MAX_COLUMNS = 16_384
 # How far down a header may be, not counting empty rows.
 HEADER_ROWS = 30
+
+_UNIT = re.compile(r"\(\D*\)|\[\D*\]|h|hours|min|minutes|sec|seconds|kw|units?", re.IGNORECASE)
+_TOTALS = re.compile(r"(grand )?(totals?|sum|summe|合计):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,11 +35,12 @@ class Row:
 
 @dataclass(frozen=True)
 class Header:
-    """A header row, where it has each column, and the rows below it."""
+    """A header row, where it has each column, the rows below it, and their row of totals."""
 
     row: Row
     columns: dict[str, int]
     body: list[Row]
+    totals: Row | None
 
 
 @dataclass(frozen=True)
@@ -67,8 +72,18 @@ class Table:
                     columns = find_columns(row.cells, [*required, *optional])
                 # A printed list repeats its header on each page.
                 body = [below for below in self.rows[index + 1 :] if below.cells != row.cells]
-                return Header(row, columns, body)
+                if body and all(is_dash(c) or _UNIT.fullmatch(c) for c in body[0].cells):
+                    del body[0]
+                totals = body.pop() if _ends_in_totals(body) else None
+                return Header(row, columns, body, totals)
         return None
+
+
+def _ends_in_totals(body: list[Row]) -> bool:
+    if len(body) < 2:
+        return False
+    column, first = next((at, cell) for at, cell in enumerate(body[-1].cells) if cell)
+    return bool(_TOTALS.fullmatch(first)) and all(row[column] != first for row in body[:-1])
 
 
 def rows_of(numbered: Iterable[tuple[int, Sequence[Any]]]) -> list[Row]:

@@ -39,15 +39,19 @@ def read_bytes(path: FilePath, limit: int = MAX_SHOP_BYTES) -> bytes:
     """A file's content, unless it is empty or longer than `limit`."""
     try:
         with Path(path).open("rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > limit
-            content = b"" if too_large else file.read(limit + 1)
+            size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+            content = b"" if size > limit else file.read(size or limit + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read: {getattr(error, 'strerror', None) or error}") from None
-    if too_large or len(content) > limit:
-        raise InputError(f"the file is too large: the limit is {limit // 2**20} MB")
+    refuse_larger(max(size, len(content)), limit)
     if not content:
         raise InputError("the file is empty")
     return content
+
+
+def refuse_larger(size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(f"the file is too large: the limit is {limit // 2**20} MB")
 
 
 def decode(content: bytes, notes: list[str]) -> str:
@@ -56,8 +60,9 @@ def decode(content: bytes, notes: list[str]) -> str:
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(f"byte {error.start}: the {encoding} text is damaged") from None
+        if encoding or _is_mostly_utf8(content):
+            line = content[: error.start].count(b"\n") + 1
+            raise InputError(f"line {line}: the {encoding or 'utf-8'} text is damaged") from None
         encoding = _code_page(content)
         text = content.decode(encoding, errors="replace")
         notes.append(f"the text is not UTF-8; read as {encoding}. Save as UTF-8 if names look odd")
@@ -86,6 +91,11 @@ def _marked_encoding(content: bytes) -> str | None:
     if even.count(0) > len(even) / 2 > odd.count(0):
         return "utf-16-be"
     return None
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    beyond_ascii = re.sub(r"[\x00-\x7f]+", "", content.decode(errors="replace"))
+    return len(beyond_ascii) >= 3 * beyond_ascii.count("\ufffd")
 
 
 def _code_page(content: bytes) -> str:

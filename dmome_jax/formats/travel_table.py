@@ -55,7 +55,8 @@ def parse(table: Table, notes: list[str]) -> Travel:
         raise InputError(f"too many machines in the travel times: the limit is {MAX_MACHINES:,}")
     labels = across or down
     columns = list(range(len(rows)))
-    if across and down and len(across) == len(down):
+    by_label = bool(down) and len(across) >= len(down)
+    if by_label:
         keys = [name_key(name, "machine") for name in across]
         for row, name in zip(rows, down, strict=True):
             if name_key(name, "machine") not in keys:
@@ -66,7 +67,8 @@ def parse(table: Table, notes: list[str]) -> Travel:
         with table.at(row):
             width = len(across) if across else len(row.cells)
             blank_corner = width == len(rows) - 1 == place
-            if (width != len(rows) and not blank_corner) or len(row.cells) > len(rows):
+            fits = width == len(rows) or blank_corner or by_label
+            if not fits or len(row.cells) > width:
                 raise InputError(
                     f"a travel matrix is square, but this has {len(rows)} rows "
                     f"and {max(width, len(row.cells))} columns"
@@ -97,7 +99,10 @@ def _without_titles(table: Table) -> list[Row]:
         and (filled[index] >= least or not any(map(_is_text, row.cells)))
     ]
     if not inside:
-        raise InputError("found no travel times: expected a matrix, or the columns from, to, time")
+        where = f" in sheet {table.sheet!r}" if table.sheet else ""
+        raise InputError(
+            f"found no travel times{where}: expected a matrix, or the columns from, to, time"
+        )
     labelled = inside[0] > 0 and filled[inside[0] - 1] >= least
     rows = table.rows[inside[0] - labelled : inside[-1] + 1]
     margin = min(next(at for at, cell in enumerate(row.cells) if cell) for row in rows)

@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from typing import Any
 
@@ -47,14 +47,20 @@ def _tables(content: bytes) -> Iterator[Table]:
             sheet.reset_dimensions()  # writers often state a wrong size
         return book.worksheets
 
-    formulas, cells = sheets(values=False) if has_formulas else [], 0
+    cells = 0
+
+    def counted(rows: Iterable[Sequence[Any]]) -> Iterator[Sequence[Any]]:
+        nonlocal cells
+        for row in rows:
+            cells += len(row) or 1
+            if cells > MAX_CELLS:
+                raise InputError(f"the workbook is too large: the limit is {MAX_CELLS:,} cells")
+            yield row
+
+    formulas = sheets(values=False) if has_formulas else []
     for index, sheet in enumerate(sheets(values=True)):
         rows = _saved_or_written(sheet, formulas[index]) if formulas else sheet.values
-        table = Table(rows_of(enumerate(rows, 1)), sheet=sheet.title)
-        cells += sum(len(row.cells) for row in table.rows)
-        if cells > MAX_CELLS:
-            raise InputError(f"the workbook is too large: the limit is {MAX_CELLS:,} cells")
-        yield table
+        yield Table(rows_of(enumerate(counted(rows), 1)), sheet=sheet.title)
 
 
 def _saved_or_written(values: Any, formulas: Any) -> Iterator[list[Any]]:

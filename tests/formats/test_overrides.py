@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from dmome_jax.errors import InputError
-from dmome_jax.formats import read, write
+from dmome_jax.formats import amended, read, write
 from tests.shops import EXAMPLE
 
 OPERATIONS = [["job", "op", "Saw", "Mill"], ["Gear", 1, 3, 4]]
@@ -32,6 +32,7 @@ def shop(saved):
         "from/to,Mill,Saw,Depot\nsaw,4.5,0,3\nDepot,2,1,0\nMill,0,6,5",
         "Exported,today\n,Depot,Saw,Mill\nDepot,,1,2\nSaw,3,,4.5\nMill,5,6,",
         "from,to,time\nSaw,Mill,4.5\nMill,Saw,6\nDepot,Saw,1\nSaw,Depot,3\nDepot,Mill,2\nMill,Depot,5",
+        "from,Depot,Saw,Mill,remark\nDepot,0,1,2,gate\nSaw,3,0,4.5\nMill,5,6,0",
         "[[0, 1, 2], [3, 0, 4.5], [5, 6, 0]]",
     ],
 )
@@ -157,3 +158,10 @@ def test_another_fleet_keeps_a_common_power_but_never_guesses_one(tmp_path):
     assert read(tmp_path / "mixed.json", vehicles=0).vehicles == 0
     with pytest.raises(InputError, match="transport_power has 2 values for 3 vehicles"):
         read(tmp_path / "mixed.json", vehicles=3)
+
+
+def test_a_built_shop_takes_the_same_keywords(shop):
+    assert amended(EXAMPLE, vehicles=3) == replace(EXAMPLE, vehicles=3, transport_power=3)
+    found = amended(read(shop), travel=MATRIX, idle_power="1,2")
+    assert found == read(shop, travel=MATRIX, idle_power=[1, 2])
+    assert found.notes[-1] == "not given, and so 0: processing_power, transport_power"

@@ -28,6 +28,8 @@ ROWS = [line.split(",") for line in LONG.splitlines()]
         lambda text: text.replace("4.5", '"4,5"'),
         lambda text: "sep=|\n" + text.replace(",", " | "),
         lambda text: text.replace("\n", "\r"),
+        lambda text: text.replace("\n", "\n-,-,,(min)\n", 1) + "Total,4,8,12.5\n",
+        lambda text: text.replace("4.5", "\uff14\uff0e\uff15").replace("Gear,2", "gear.,2"),
         lambda text: "Jobs; week 12\n\n" + text.replace("\n", "\n,,,\n"),
         lambda text: "".join(f",{line},\n" for line in text.splitlines()),
         lambda text: text.replace("job,operation", " LOT No. ,Step").replace(
@@ -73,6 +75,17 @@ def test_legacy_code_pages_are_recognised_and_named(saved, encoding, names):
 def test_numbers_order_jobs_operations_and_machines_and_may_leave_a_machine_unused(saved):
     shop = read(saved("a.csv", "job,op,machine,time\n2,10,3,7\n1,20,1,8\n1,10,3,9\n"))
     assert shop == Instance.from_lists([[{3: 9}, {1: 8}], [{3: 7}]], machines=3)
+
+
+def test_machine_columns_may_come_first_and_a_doubtful_one_is_noted(saved):
+    shop = read(saved("a.csv", "M1,weight,op,job\n3,4,1,x\n"))
+    assert shop.machine_names == ("M1", "weight")
+    assert "taken for machines: M1, weight" in shop.notes[0]
+
+
+def test_one_damaged_byte_does_not_turn_utf8_into_a_code_page(saved):
+    with pytest.raises(InputError, match="line 5: the utf-8 text is damaged"):
+        read(saved("a.csv", LONG.encode().replace(b"Axle", b"Axl\xe9")))
 
 
 def test_large_numbers_are_names(saved):
@@ -132,7 +145,8 @@ def test_the_decimal_mark_follows_the_file(saved, separator, cells, time):
         (LONG.replace("time", "start,end"), "a schedule, not a shop"),
         (WIDE.replace("-,0", "-,"), "line 3: job 'Gear', operation '2' has no eligible machine"),
         (WIDE.replace("Fräse", "saw"), "line 1: two columns name the same machine"),
-        ("job,op,A,B\nx,wash,1,\nx,cut,1,\nx,wash,,1\n", "line 4: .* order is ambiguous"),
+        (WIDE.replace("Gear,2", "Gear,1"), "line 3: .* has a second row"),
+        ("job,op,machine,time\nx,wash,A,1\nx,cut,A,1\nx,wash,B,1", "line 4: .* is ambiguous"),
         ("job,operation,machine,time\n", "no operations follow"),
     ],
     ids=lambda text: text[-25:],
