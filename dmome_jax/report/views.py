@@ -47,7 +47,11 @@ def progress_series(result: Result) -> dict[str, tuple[list[float], list[float]]
 
 
 def series_of(result: Result, name: str) -> tuple[list[float], list[float]]:
-    rows = [row for row in result.history if "evaluations" in row and name in row]
+    rows = [
+        row
+        for row in result.history
+        if all(isinstance(row.get(key), int | float) for key in ("evaluations", name))
+    ]
     return [row["evaluations"] for row in rows], [row[name] for row in rows]
 
 

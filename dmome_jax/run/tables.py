@@ -54,12 +54,15 @@ def read_history(path: Path) -> list[dict[str, Any]]:
         for row in rows[1:]:
             with table.at(row):
                 cells = zip(rows[0].cells, row.cells, strict=False)
-                history.append({name: _value(table, name, cell) for name, cell in cells if cell})
+                values = {name: _value(table, name, cell) for name, cell in cells}
+            if known := {name: value for name, value in values.items() if value is not None}:
+                history.append(known)
     return history
 
 
 def _value(table: Table, name: str, cell: str) -> Any:
+    """None for a blank, a remark, or a number that is not finite."""
     try:
-        return json.loads(cell)
+        return json.loads(cell, parse_constant=lambda _: None)
     except ValueError:
-        return float(table.numerals.number(cell, name))
+        return float(table.numerals.number(cell, name)) if is_number(cell) else None

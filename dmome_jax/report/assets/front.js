@@ -60,5 +60,5 @@ function drawBounds({ root, toX, toY, left, right, top, bottom }, x, y) {
   svg("text", root, { transform: upright }, label(x, "↑ "));
   if (y.bound === null) return;
   if (y.bound >= y.low) svg("line", root, { class: "bound", x1: left, x2: right, y1: up, y2: up });
-  svg("text", root, { x: across + 22, y: up - 5 }, label(y, "↓ "));
+  svg("text", root, { x: across + 44, y: up - 5 }, label(y, "↓ "));
 }

@@ -21,12 +21,13 @@ function mapAxis(axis, schedules, pixels) {
   const merged = Math.ceil(((last - first + 1) * SMALLEST_TILE) / Math.max(pixels, 40));
   const count = Math.floor((last - first) / merged) + 1;
   const margin = Math.max(0.5, (FEWEST_BINS - count) / 2);
+  const before = Math.min(margin, first / merged + 0.5);
   // Counts sit in the middle of their cells; other values run from edge to edge.
   const start = (tile) => lower + (first + tile * merged) * width;
   const edge = (tile) => start(tile) - (counts ? 0.5 : 0);
   return {
     name, merged, edge, floor: lower, finest: counts ? 1 : 0,
-    low: edge(-margin), high: edge(count + margin),
+    low: edge(-before), high: edge(count + 2 * margin - before),
     tileOf: (index) => Math.floor((binOf(index, axis) - first) / merged),
     label: (tile) => `${name} ${rounded(start(tile))}` +
       (counts && merged * width === 1 ? "" : ` to ${rounded(start(tile + 1) - (counts ? 1 : 0))}`),
