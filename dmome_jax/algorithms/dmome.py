@@ -27,14 +27,13 @@ from dmome_jax.policies import QLearning
 from dmome_jax.policies.base import require_count
 from dmome_jax.shop.arrays import Shop
 from dmome_jax.shop.decoder import Timeline
-from dmome_jax.shop.genotype import Genotype
+from dmome_jax.shop.genotype import Genotype, random_genotypes
 
 
 class DmomeState(NamedTuple):
-    """The policy's state, the latest children, and the population if there is one."""
+    """The policy's state, and the population if there is one."""
 
     policy: Any
-    children: Genotype
     population: Population | None
 
 
@@ -97,7 +96,7 @@ class Dmome(Breeding):
     def init(self, search: Search, key: Array) -> tuple[Search, DmomeState]:
         start_key, policy_key = jax.random.split(key)
         given = search.repertoire.front
-        search, scored, spare = self.start(search, start_key)
+        search, scored, _ = search.offer(random_genotypes(start_key, search.shop, self.initial))
         policy = population = None
         if self.operators:
             grid = search.settings.grid(search.shop)
@@ -109,22 +108,22 @@ class Dmome(Breeding):
                 (given.genotypes, given.fitnesses),
                 (scored.genotypes, scored.fitnesses),
             )
-            population, _ = Population.empty(self.population, spare).insert(*founders)
-        return search, DmomeState(policy, spare, population)
+            population, _ = Population.empty(self.population, scored.genotypes).insert(*founders)
+        return search, DmomeState(policy, population)
 
     def step(
         self, search: Search, state: DmomeState, key: Array
     ) -> tuple[Search, DmomeState, Info]:
         shop, keys = search.shop, jax.random.split(key, 9)
         if state.population is None:
-            parents = self.select(search.repertoire, keys[:2], state.children)
+            parents = self.select(search.repertoire, keys[:2])
         else:
             wants_front = tuple(selection is from_front for selection in self._selections)
             parents = state.population.select(keys[0], self.side_by_side, wants_front)
         children = self.vary(shop, keys[2:5], parents)
         search, scored, timelines = search.evaluate_traced(children)
         child, timeline = self.keep_better(keys[5], scored.fitnesses, (scored, timelines))
-        search, state, _ = _store(search, state._replace(children=children), child)
+        search, state, _ = _store(search, state, child)
         if not self.operators:
             return search, state, {}
 

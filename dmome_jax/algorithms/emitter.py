@@ -1,10 +1,10 @@
 """DMOME as a QDax emitter, with the policy in its state."""
 
-from dataclasses import dataclass, field
 from typing import Any
 
 import jax
 import jax.numpy as jnp
+from flax import struct
 from jax import Array
 from qdax.core.emitters.emitter import Emitter, EmitterState
 
@@ -36,7 +36,7 @@ class DmomeEmitterState(EmitterState):
     key: Array
 
 
-@dataclass(frozen=True, eq=False)
+@struct.dataclass(eq=False)
 class DmomeEmitter(Emitter):
     """Emits the operators' results for the last batch's better children, then new children.
 
@@ -47,8 +47,8 @@ class DmomeEmitter(Emitter):
     """
 
     shop: Shop
-    dmome: Dmome = field(default_factory=lambda: Dmome(side_by_side=32))
-    archive: ArchiveSettings = field(default_factory=ArchiveSettings)
+    dmome: Dmome = struct.field(pytree_node=False, default=Dmome(side_by_side=32))
+    archive: ArchiveSettings = struct.field(pytree_node=False, default=ArchiveSettings())
 
     def __post_init__(self) -> None:
         if self.dmome.population is not None:
@@ -68,11 +68,13 @@ class DmomeEmitter(Emitter):
         extra_scores: Any = None,
     ) -> DmomeEmitterState:
         self._require_outcomes(repertoire)
+        return self._started(key, (as_int32(genotypes), fitnesses, descriptors))
+
+    @jax.jit
+    def _started(self, key: Array, batch: Any) -> DmomeEmitterState:
         policy_key, choice_key, key = jax.random.split(key, 3)
-        first = jnp.arange(self.dmome.side_by_side) % len(fitnesses)
-        children, fitnesses, descriptors = jax.tree.map(
-            lambda leaf: leaf[first], (as_int32(genotypes), fitnesses, descriptors)
-        )
+        first = jnp.arange(self.dmome.side_by_side) % len(batch[1])
+        children, fitnesses, descriptors = jax.tree.map(lambda leaf: leaf[first], batch)
         observations = self._observe(children, descriptors)
         policy, actions = None, jnp.zeros(len(first), jnp.int32)
         if operators := self.dmome.operators:
@@ -81,9 +83,10 @@ class DmomeEmitter(Emitter):
         loss = jnp.float32(0)
         return DmomeEmitterState(policy, children, fitnesses, observations, actions, loss, key)
 
+    @jax.jit
     def emit(self, repertoire: Any, emitter_state: Any, key: Array) -> tuple[Genotype, dict]:
         keys, kept = jax.random.split(key, 6), emitter_state.children
-        parents = self.dmome.select(repertoire, keys[:2], joined(kept, kept))
+        parents = self.dmome.select(repertoire, keys[:2])
         children = self.dmome.vary(self.shop, keys[2:5], parents)
         if not self.dmome.operators:
             return children, {}
@@ -106,6 +109,7 @@ class DmomeEmitter(Emitter):
         batch = as_int32(genotypes), fitnesses, descriptors
         return self._updated(emitter_state, repertoire, batch)
 
+    @jax.jit
     def _updated(self, state: DmomeEmitterState, repertoire: Any, batch: Any) -> DmomeEmitterState:
         dmome, count = self.dmome, self.dmome.side_by_side
         keep_key, learn_key, choice_key, key = jax.random.split(state.key, 4)

@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from dmome_jax.algorithms.base import Info, Scored, Search
+from dmome_jax.algorithms.base import Info, Search
 from dmome_jax.algorithms.dmome_parts import as_parts, resolve
 from dmome_jax.archive import GridRepertoire
 from dmome_jax.archive.selection import SELECTIONS
@@ -61,23 +61,13 @@ class Breeding:
         """The paper's: 10 x machines x operations, after the random start."""
         return self.initial + 10 * shop.machines * shop.operations
 
-    def start(self, search: Search, key: Array) -> tuple[Search, Scored, Genotype]:
-        """Store the random start. Also gives it, and the first spare parents for `select`."""
-        search, scored, _ = search.offer(random_genotypes(key, search.shop, self.initial))
-        spare = jnp.arange(2 * self.side_by_side) % self.initial
-        return search, scored, Genotype(*(genes[spare] for genes in scored.genotypes))
-
-    def select(self, repertoire: GridRepertoire, keys: Array, spare: Genotype) -> Genotype:
-        """All first parents, then all second ones: (2 x side_by_side, n). It takes two keys.
-
-        Narrow bounds can leave the archive empty. The `spare` genotypes then stand in.
-        """
+    def select(self, repertoire: GridRepertoire, keys: Array) -> Genotype:
+        """All first parents, then all second ones: (2 x side_by_side, n). It takes two keys."""
         first, second = (
             resolve("selection", selection, SELECTIONS)(repertoire, keys[index], self.side_by_side)
             for index, selection in enumerate(self.selection)
         )
-        chosen = zip(joined(first, second), spare, strict=True)
-        return Genotype(*(jnp.where(repertoire.occupied > 0, *genes) for genes in chosen))
+        return joined(first, second)
 
     def vary(self, shop: Shop, keys: Array, parents: Genotype) -> Genotype:
         """Two children for each pair of `parents`, in the same layout. It takes three keys."""
@@ -106,12 +96,12 @@ class Mome(Breeding):
     def step_stores(self, shop: Shop) -> int:
         return max(self.initial, self.step_cost(shop))
 
-    def init(self, search: Search, key: Array) -> tuple[Search, Genotype]:
-        search, _, spare = self.start(search, key)
-        return search, spare
+    def init(self, search: Search, key: Array) -> tuple[Search, None]:
+        search, _, _ = search.offer(random_genotypes(key, search.shop, self.initial))
+        return search, None
 
-    def step(self, search: Search, state: Genotype, key: Array) -> tuple[Search, Genotype, Info]:
+    def step(self, search: Search, state: None, key: Array) -> tuple[Search, None, Info]:
         keys = jax.random.split(key, 5)
-        children = self.vary(search.shop, keys[2:], self.select(search.repertoire, keys[:2], state))
+        children = self.vary(search.shop, keys[2:], self.select(search.repertoire, keys[:2]))
         search, _, _ = search.offer(children)
-        return search, children, {}
+        return search, None, {}

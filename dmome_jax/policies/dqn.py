@@ -120,7 +120,7 @@ class DQN(EpsilonGreedy):
         state = state._replace(pool=pool, seen=state.seen + count, lessons=state.lessons + 1)
         draws = jax.random.bits(key, (self.gradient_steps, self.batch_size), jnp.uint32)
         samples = (draws % self.pool_size).astype(jnp.int32)
-        steps = jnp.where(state.seen >= self.pool_size, self.gradient_steps, 0)
+        steps = jnp.where(state.seen >= self.pool_size, jnp.int32(self.gradient_steps), 0)
         batches = Transitions(*(column[samples] for column in pool))
         training = Training(self.learning_rate, self.discount, self.target_period)
 
