@@ -67,6 +67,8 @@ class Execution:
         while True:
             watch(_progress(plan, runner))
             reason = runner.reason_to_stop or ("interrupted" if stop.is_set() else None)
+            if reason != "evaluations" and not (runner.ledger.steps or runner.status.occupied):
+                reason = None  # However short the time, a run has something to show.
             if journal:
                 journal.keep_up(runner, last=reason is not None)
             if reason:

@@ -10,7 +10,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from dmome_jax.algorithms.registry import name_of
+from dmome_jax.algorithms.registry import DEFAULT, name_of
 from dmome_jax.algorithms.settings import described
 from dmome_jax.errors import InputError
 from dmome_jax.run.checkpoint import CHECKPOINT_FILE, read_header, write_checkpoint
@@ -39,7 +39,7 @@ class Journal:
     ) -> None:
         self.path = folder / CHECKPOINT_FILE
         self.run_id = run_id or uuid.uuid4().hex
-        options = {"algorithm": plan.name, **options, **dataclasses.asdict(plan.budget)}
+        options = {"algorithm": DEFAULT, **options, **dataclasses.asdict(plan.budget)}
         self._header = {
             "run_id": self.run_id,
             "instance": plan.instance.fingerprint,

@@ -10,6 +10,7 @@ from dmome_jax.run.budget import Budget
 from dmome_jax.run.steps import Status, Sums
 
 HISTORY_ROWS = 50
+SECOND_DIGITS = 4
 
 
 @dataclass
@@ -51,7 +52,7 @@ class Ledger:
         row = {
             "evaluations": self.evaluations,
             "steps": self.steps,
-            "seconds": round(self.search_seconds, 4),
+            "seconds": round(self.search_seconds, SECOND_DIGITS),
             "best_makespan": makespan,
             "best_energy": energy,
             **{name: shortest(value) for name, value in metrics.items()},
@@ -76,7 +77,8 @@ class Ledger:
             evaluations = -(-row * total // HISTORY_ROWS)
         if budget.seconds:
             spacing = budget.seconds / HISTORY_ROWS
-            seconds = (last["seconds"] // spacing + 1) * spacing
+            rounding = 10**-SECOND_DIGITS
+            seconds = ((last["seconds"] + rounding) // spacing + 1) * spacing
         return evaluations, seconds
 
 

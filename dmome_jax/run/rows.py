@@ -27,11 +27,10 @@ def rows_of(repertoire: GridRepertoire) -> Rows:
 
 def first_rows(plan: Plan, starts: int = 0, sharing: int = 1) -> Rows:
     """The rows of each of `sharing` runs. They do not depend on the budget, nor does the code."""
-    stores = starts + max(map(plan.cost, ("step_stores", "init_cost")))
-    stores = max(stores, 0 if plan.cost("step_stores") else plan.cost("step_cost"))
+    stores = plan.cost("step_stores") or max(plan.cost("step_cost"), plan.cost("init_cost"))
     generous = min(MOST_FIRST_ROWS, FIRST_BYTES // _row_bytes(plan)) // sharing
-    cells = plan.settings.rows or max(generous, 2 * stores, 1)
-    return Rows(min(cells, _cell_count(plan)), DEFAULT_FRONT_ROWS + stores)
+    cells = plan.settings.rows or max(generous, starts + 2 * stores, 1)
+    return Rows(min(cells, _cell_count(plan)), max(DEFAULT_FRONT_ROWS, starts) + stores)
 
 
 def rows_for(plan: Plan, rows: Rows, status: Status, stores: int) -> Rows:

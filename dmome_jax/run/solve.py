@@ -12,6 +12,7 @@ from dmome_jax.errors import InputError
 from dmome_jax.run.display import Progress, progress_bar
 from dmome_jax.run.folder import REPORT_FILE, prepare_folder
 from dmome_jax.run.interrupts import catching
+from dmome_jax.run.startup import import_qdax
 from dmome_jax.shop.instance import Instance, Rules
 
 if TYPE_CHECKING:
@@ -75,6 +76,7 @@ def solve(
     with ExitStack() as stack:
         folder = stack.enter_context(_claimed(out, overwrite=overwrite, resume=resume))
         # JAX takes seconds to import, which a mistake in the above should not have to wait for.
+        import_qdax()
         from dmome_jax.devices import compile_cache
         from dmome_jax.run.execute import Execution
 

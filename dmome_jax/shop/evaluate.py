@@ -29,7 +29,7 @@ class GenotypeTypeError(InputError, TypeError):
 
 
 def checked_genotypes(shop: Shop, genotypes: Any, batch_axes: int | None = None) -> Genotype:
-    """`genotypes`, if they are three integer arrays of one shape (..., n). Genes are not read."""
+    """`genotypes`, if they are three integer arrays of one shape (..., n)."""
     if isinstance(genotypes, dict) and set(genotypes) == set(Genotype._fields):
         genotypes = Genotype(**genotypes)
     if not isinstance(genotypes, tuple | list) or len(genotypes) != len(Genotype._fields):
@@ -50,7 +50,17 @@ def checked_genotypes(shop: Shop, genotypes: Any, batch_axes: int | None = None)
             raise InputError(
                 f"genotypes.{name} has shape {genes.shape}, but sequence has {arrays[0].shape}"
             )
-    return Genotype(*arrays)
+    return Genotype(*map(_within_32_bits, arrays))
+
+
+def _within_32_bits(genes: Any) -> Any:
+    """A wider gene would wrap round on its way to a device, perhaps into a feasible one."""
+    if isinstance(genes, np.ndarray) and not np.can_cast(genes.dtype, np.int32):
+        limits = np.iinfo(np.int32)
+        return np.clip(
+            genes, limits.min, limits.max, out=np.empty(genes.shape, np.int32), casting="unsafe"
+        )
+    return genes
 
 
 def evaluate(

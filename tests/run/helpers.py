@@ -8,27 +8,26 @@ from pathlib import Path
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 
 from dmome_jax.algorithms.base import Scored, parallel_step
 from dmome_jax.archive import fitnesses_of
 from dmome_jax.shop.decoder import score
-from dmome_jax.shop.genotype import Genotype, random_genotypes
+from dmome_jax.shop.genotype import Genotype
 
 ROOT = Path(__file__).parents[2]
 
 
-def drawn_genotypes(instance, count, seed=0, any_vehicle=False):
-    """Feasible genotypes from NumPy, which compiles nothing."""
-    draw = np.random.default_rng(seed)
-    jobs = np.repeat(range(len(instance.jobs)), [len(job) for job in instance.jobs])
-    eligible = [[machine for machine, _ in options] for job in instance.jobs for options in job]
-    genes = (
-        draw.permuted(np.tile(jobs, (count, 1)), axis=1),
-        np.column_stack([draw.choice(machines, count) for machines in eligible]),
-        draw.integers(-any_vehicle, max(instance.vehicles, 1), (count, len(jobs))),
+def quick_genotypes(key, shop, count):
+    """Random feasible genotypes from one draw and no sort, which is far less to compile."""
+    order, machines, vehicles = jax.random.uniform(key, (3, count, shop.operations))
+    turns = (order[:, :1] * shop.operations).astype(int) + 7 * jnp.arange(shop.operations)
+    choices = (machines * shop.option_counts).astype(int)
+    assert shop.operations % 7
+    return Genotype(
+        shop.job_of[turns % shop.operations],
+        shop.options[jnp.arange(shop.operations), choices],
+        (vehicles * shop.vehicles).astype(int),
     )
-    return Genotype(*(array.astype(np.int32) for array in genes))
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,7 @@ class Bare:
 
     def step(self, search, state, key):
         key = jax.random.fold_in(state["key"], jax.random.bits(key, dtype=jnp.uint32))
-        search, _, outcome = search.offer(random_genotypes(key, search.shop, self.batch))
+        search, _, outcome = search.offer(quick_genotypes(key, search.shop, self.batch))
         info = {"new": outcome.new_cell.sum(), "even": jnp.where(state["steps"] % 2, jnp.nan, 2.0)}
         return search, {"steps": state["steps"] + 1, "key": key}, info
 
@@ -55,7 +54,7 @@ class Sampler(Bare):
         return self.batch
 
     def init(self, search, key):
-        search, _, _ = search.offer(random_genotypes(key, search.shop, self.batch))
+        search, _, _ = search.offer(quick_genotypes(key, search.shop, self.batch))
         return super().init(search, key)
 
 
@@ -75,7 +74,7 @@ class Walkers:
         return parallel_step(self, search, state, key)
 
     def plan(self, search, state, key):
-        return state + 1, random_genotypes(key, search.shop, self.walkers)
+        return state + 1, quick_genotypes(key, search.shop, self.walkers)
 
     def work(self, shop, task):
         batch = jax.tree.map(lambda genes: genes[None], task)

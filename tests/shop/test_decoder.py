@@ -10,7 +10,7 @@ from dmome_jax.shop.evaluate import evaluate
 from dmome_jax.shop.genotype import ANY_VEHICLE, Genotype
 from dmome_jax.shop.instance import Instance
 from dmome_jax.shop.timetable import schedules_of
-from tests.run.helpers import drawn_genotypes
+from tests.genotypes import drawn_genotypes
 from tests.shops import EXAMPLE, EXAMPLE_GENES, FAR_DEPOT, ONE_WAY, random_shop
 
 RULES = ("standard", "paper")

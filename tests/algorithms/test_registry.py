@@ -1,0 +1,154 @@
+"""What holds for every registered algorithm.
+
+Each is compiled for one shape of shop, and traced for the odd ones. `pytest --thorough` also
+runs the ablations, and every algorithm on every odd shop.
+"""
+
+import re
+from functools import partial
+
+import jax
+import numpy as np
+import pytest
+
+import dmome_jax as dm
+from dmome_jax.algorithms import registry
+from dmome_jax.algorithms.settings import configured, described
+from dmome_jax.run import steps
+from dmome_jax.run.drivers import take_chunk
+from dmome_jax.run.ledger import Ledger
+from dmome_jax.run.limits import limits_for
+from dmome_jax.run.plan import make_plan
+from dmome_jax.run.runner import Runner
+from dmome_jax.run.summary import result_of
+from tests import shops
+from tests.genotypes import drawn_genotypes
+from tests.run.helpers import Sampler
+
+NAMES = [
+    pytest.param(name, marks=pytest.mark.thorough if name in registry.ABLATIONS else ())
+    for name in registry.names()
+]
+ODD_SHOPS = {
+    "single": (shops.SINGLE, "standard"),
+    "far-depot": (shops.FAR_DEPOT, "standard"),
+    "no-power": (shops.NO_POWER, "standard"),
+    "three-vehicles": (shops.THREE_VEHICLES, "paper"),
+    "one-job": (dm.Instance.from_lists([[{1: 2, 2: 3}] * 4], idle_power=1), "standard"),
+}
+
+
+def assert_sound(name, instance, rules="standard", evaluations=701):
+    plan = make_plan(instance, {"algorithm": name, "rules": rules, "evaluations": evaluations})
+    runner = Runner(plan, Ledger())
+    runner.start(None)
+    while not runner.reason_to_stop:
+        runner.advance()
+    assert runner.ledger.evaluations == evaluations or runner.reason_to_stop == "bound"
+
+    repertoire = jax.device_get(runner.position.repertoire)
+    rows, slots = np.nonzero(np.isfinite(repertoire.fitnesses[..., 0]))
+    # One batch size for all, which repeats members if there are few.
+    rows, slots = (np.resize(indices, 1024) for indices in (rows, slots))
+    genotypes = jax.tree.map(lambda genes: genes[rows, slots], repertoire.genotypes)
+    scores = jax.device_get(dm.evaluate(instance, genotypes, rules))
+    objectives = np.column_stack([scores.makespan, scores.energy])
+    np.testing.assert_allclose(-repertoire.fitnesses[rows, slots], objectives, rtol=1e-6)
+    cells = np.column_stack([scores.transports, scores.idles])
+    np.testing.assert_array_equal(repertoire.cells[rows], cells)
+
+    front = result_of(plan, runner.ledger, repertoire).front
+    for schedule in front:
+        assert dm.check(instance, schedule, rules).energy == schedule.energy >= plan.bounds.energy
+    assert plan.bounds.makespan <= front[0].makespan <= objectives[:, 0].min() * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_budget_is_kept_and_the_archive_is_true(name):
+    for instance in shops.EXAMPLE, shops.DECIMALS, shops.ZERO_TIMES, shops.ONE_WAY:
+        assert_sound(name, instance)
+    assert_sound(name, shops.EXAMPLE, evaluations=1)
+
+
+@pytest.mark.parametrize(
+    ("name", "shop"),
+    [
+        pytest.param(name, shop, marks=() if quick else pytest.mark.thorough)
+        for name in registry.names()
+        for shop in ODD_SHOPS
+        for quick in [(name, shop) in {(registry.DEFAULT, "single"), ("dmome", "no-power")}]
+    ],
+)
+def test_odd_shops(name, shop):
+    assert_sound(name, *ODD_SHOPS[shop])
+
+
+def assert_lowers_for_cuda(function, *arguments):
+    exported = jax.export.export(
+        jax.jit(lambda *given: jax.tree.leaves(function(*jax.tree.unflatten(tree, given)))),
+        platforms=["cuda"],
+    )
+    leaves, tree = jax.tree.flatten(arguments)
+    text = exported(*leaves).mlir_module()
+    assert "stablehlo.while" in text
+    assert not re.search("callback|xla_cpu", text)
+
+
+def test_evaluation_lowers_for_cuda():
+    assert_lowers_for_cuda(partial(dm.evaluate, shops.EXAMPLE), drawn_genotypes(shops.EXAMPLE, 16))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_run_lowers_for_cuda(name):
+    plan = make_plan(shops.EXAMPLE, {"algorithm": name})
+    algorithm = configured(name)
+    if hasattr(algorithm, "sized_for"):
+        algorithm = algorithm.sized_for(plan.shop, "gpu", 1)
+
+    def start_and_step(shop, seed, limits):
+        position, _ = steps.begin(algorithm, plan.settings, (64, 64), shop, seed, limits, None)
+        return take_chunk(algorithm, plan.settings, None, position, shop, limits)
+
+    assert_lowers_for_cuda(start_and_step, plan.shop, steps.words(0), limits_for(plan))
+
+
+def test_every_name_is_another_algorithm_in_any_letter_case():
+    algorithms = [registry.create(f" {name.upper()} ") for name in registry.names()]
+    assert len(set(algorithms)) == len({str(described(a)) for a in algorithms}) == len(algorithms)
+    assert registry.name_of(algorithms[0]) == registry.DEFAULT
+
+
+def test_a_users_algorithm_is_found_in_the_working_directory(tmp_path, monkeypatch):
+    (tmp_path / "my_search.py").write_text("from tests.run.helpers import Sampler as Mine\n")
+    monkeypatch.chdir(tmp_path)
+    assert configured("my_search:Mine", {"batch": 3}) == Sampler(batch=3)
+
+
+def test_a_registered_name_works_and_cannot_be_taken_again(monkeypatch):
+    monkeypatch.setattr(registry, "_FACTORIES", dict(registry._FACTORIES))
+    dm.register("Mine", Sampler)
+    assert registry.create("mine") == Sampler()
+    with pytest.raises(dm.InputError, match="taken"):
+        dm.register("dmome", Sampler)
+
+
+def test_a_setting_reaches_the_part_that_has_it():
+    algorithm = configured("v-r", {"discount": 0.5, "policy": "dqn", "policy.hidden": [8, 4]})
+    assert (algorithm.policy.discount, algorithm.policy.hidden) == (0.5, (8, 4))
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "settings", "cause"),
+    [
+        ("dmone", {}, "did you mean 'dmome'"),
+        ("no_such_module:Mine", {}, "cannot load"),
+        ("a b:c", {}, "module:object"),
+        (object(), {}, "no `init` method"),
+        ("dmome", {"discont": 0.5}, "did you mean 'discount'"),
+        ("dmome", {"discount": "half"}, "must be a number"),
+        ("random", {"policy": "dqn"}, "setting"),
+    ],
+)
+def test_what_is_no_algorithm_or_setting_is_refused(algorithm, settings, cause):
+    with pytest.raises(dm.InputError, match=cause):
+        configured(algorithm, settings)

@@ -1,0 +1,18 @@
+"""Genotypes for tests that need none of the search."""
+
+import numpy as np
+
+from dmome_jax.shop.genotype import Genotype
+
+
+def drawn_genotypes(instance, count, seed=0, any_vehicle=False):
+    """Feasible genotypes from NumPy, which compiles nothing."""
+    draw = np.random.default_rng(seed)
+    jobs = np.repeat(range(len(instance.jobs)), [len(job) for job in instance.jobs])
+    eligible = [[machine for machine, _ in options] for job in instance.jobs for options in job]
+    genes = (
+        draw.permuted(np.tile(jobs, (count, 1)), axis=1),
+        np.column_stack([draw.choice(machines, count) for machines in eligible]),
+        draw.integers(-any_vehicle, max(instance.vehicles, 1), (count, len(jobs))),
+    )
+    return Genotype(*(array.astype(np.int32) for array in genes))

@@ -1,0 +1,164 @@
+import dataclasses
+import json
+import shutil
+import threading
+import zipfile
+
+import pytest
+
+import dmome_jax as dm
+from dmome_jax.shop.timetable import schedules_of
+from tests.run.helpers import Sampler, Walkers, contents
+from tests.shops import DECIMALS, EXAMPLE, EXAMPLE_GENES
+
+
+def run(folder, algorithm=Sampler(), instance=EXAMPLE, **keywords):  # noqa: B008
+    return dm.solve(instance, algorithm, out=folder, report=False, **keywords)
+
+
+def files(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def stopping_after(evaluations):
+    stop = threading.Event()
+    return {"stop": stop, "progress": lambda now: now.evaluations > evaluations and stop.set()}
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("finished")
+    run(folder, evaluations=100, seed=3)
+    return folder
+
+
+@pytest.fixture
+def folder(finished, tmp_path):
+    return shutil.copytree(finished, tmp_path / "run")
+
+
+@pytest.mark.parametrize("algorithm", [Sampler(), Walkers()], ids=repr)
+def test_a_resumed_run_equals_an_uninterrupted_one(tmp_path, algorithm):
+    whole = run(tmp_path / "whole", algorithm, evaluations=503, seed=2)
+    part = run(tmp_path / "parts", algorithm, evaluations=503, seed=2, **stopping_after(200))
+    assert 200 < part.evaluations < 503
+    resumed = run(tmp_path / "parts", algorithm, resume=True)
+    assert resumed.info["resumed_at"] == part.evaluations
+    assert contents(resumed) == contents(whole)
+    for name in ("front.json", "archive.csv"):
+        assert files(tmp_path / "parts")[name] == files(tmp_path / "whole")[name]
+
+
+@pytest.mark.parametrize("algorithm", [Sampler(), Walkers()], ids=repr)
+@pytest.mark.parametrize("first", [3, 8, 40, 43])
+def test_an_extended_run_equals_one_longer_run(tmp_path, algorithm, first):
+    run(tmp_path, algorithm, evaluations=first)
+    extended = run(tmp_path, algorithm, evaluations=150, resume=True)
+    assert contents(extended) == contents(dm.solve(EXAMPLE, algorithm, evaluations=150))
+
+
+def test_resuming_a_finished_run_changes_nothing(folder):
+    before = files(folder)
+    assert run(folder, resume=True).evaluations == 100
+    assert files(folder)["front.json"] == before["front.json"]
+
+
+def test_finds_after_the_checkpoint_are_not_lost(tmp_path):
+    # The checkpoint is before the step that this budget cuts short, and no time is left to redo it.
+    first = run(tmp_path, evaluations=15)
+    resumed = run(tmp_path, seconds=1e-9, resume=True)
+    assert resumed.evaluations == 8
+    assert resumed.front == first.front != dm.solve(EXAMPLE, Sampler(), evaluations=8).front
+
+
+def test_a_folder_with_no_checkpoint_yet_starts_afresh(tmp_path):
+    assert run(tmp_path, evaluations=20, resume=True).evaluations == 20
+
+
+def test_another_run_is_replaced_only_on_request(folder):
+    before = files(folder)
+    with pytest.raises(dm.InputError, match="already holds a run"):
+        run(folder, evaluations=20)
+    assert files(folder) == before
+    run(folder, evaluations=20, overwrite=True)
+    assert run(folder, resume=True).evaluations == dm.load(folder).evaluations == 20
+
+
+@pytest.mark.parametrize(
+    ("keywords", "cause"),
+    [
+        ({"instance": DECIMALS}, "another instance"),
+        ({"seed": 4}, "seed 3, not 4"),
+        ({"rules": "paper"}, "rules standard, not paper"),
+        ({"algorithm": Sampler(batch=9)}, "batch 8, not 9"),
+        ({"algorithm": Walkers()}, "Sampler, not Walkers"),
+        ({"algorithm": None}, "name that algorithm again"),
+        ({"front_size": 2}, "front_size 5, not 2"),
+        ({"evaluations": 50}, "already spent 96"),
+        ({"overwrite": True}, "choose one"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_checkpoint_of_another_run_is_refused_and_left(folder, keywords, cause):
+    before = files(folder)
+    with pytest.raises(dm.InputError, match=cause):
+        run(folder, resume=True, **keywords)
+    assert files(folder) == before
+
+
+def flipped(content, at):
+    return content[:at] + bytes([content[at] ^ 0xFF]) + content[at + 1 :]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda content: b"",
+        lambda content: content[: len(content) // 2],
+        lambda content: flipped(content, 100),
+        lambda content: flipped(content, len(content) // 2),
+    ],
+    ids=["empty", "truncated", "header", "array"],
+)
+def test_a_damaged_checkpoint_is_refused_and_left(folder, damage):
+    path = folder / "checkpoint.npz"
+    path.write_bytes(damage(path.read_bytes()))
+    before = files(folder)
+    with pytest.raises(dm.InputError, match=r"checkpoint\.npz: the checkpoint is damaged"):
+        run(folder, resume=True, evaluations=200)
+    assert files(folder) == before
+
+
+def test_a_newer_checkpoint_is_refused(folder):
+    with zipfile.ZipFile(folder / "checkpoint.npz", "w") as archive:
+        archive.writestr("header.json", json.dumps({"format": 2}))
+    with pytest.raises(dm.InputError, match="format 2, newer"):
+        run(folder, resume=True)
+
+
+def test_results_without_a_checkpoint_are_not_resumed(folder):
+    (folder / "checkpoint.npz").unlink()
+    with pytest.raises(dm.InputError, match="--start-from"):
+        run(folder, resume=True)
+
+
+@pytest.mark.parametrize("evaluations", [1, 30])
+def test_starting_from_schedules_returns_nothing_worse(tmp_path, evaluations):
+    good = run(tmp_path / "good", evaluations=3000)
+    run(tmp_path / "next", evaluations=evaluations, seed=9, start_from=tmp_path / "good")
+    for result in dm.load(tmp_path / "next"), run(tmp_path / "next", evaluations=50, resume=True):
+        for old in good.front:
+            assert any(s.makespan <= old.makespan and s.energy <= old.energy for s in result.front)
+    assert result.history[0]["best_makespan"] == good.front[0].makespan
+
+
+def test_an_infeasible_start_is_refused_with_its_violation():
+    (schedule,) = schedules_of(EXAMPLE, "standard", [[row] for row in EXAMPLE_GENES["standard"]])
+    first, *rest = schedule.operations
+    edited = dataclasses.replace(first, start=first.start - 1, end=first.end - 1)
+    broken = dataclasses.replace(schedule, operations=(edited, *rest))
+    with pytest.raises(dm.Violation) as violation:
+        dm.check(EXAMPLE, broken)
+    with pytest.raises(dm.InputError, match="schedule 2 is infeasible") as refusal:
+        dm.solve(EXAMPLE, Sampler(), start_from=[schedule, broken])
+    assert str(violation.value) in str(refusal.value)
