@@ -31,13 +31,13 @@ def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
         text = text.replace("\t", " ")
     lines = (line if separator != " " else line.strip() for line in io.StringIO(text))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    number = 1
+    number, escaped = 1, "'" in text
     try:
         for cells in reader:
             if reader.line_num > number and cells[-1].endswith("\n"):
                 raise InputError(f"line {number}: a quotation mark is never closed")
             if not (cells and cells[0].startswith("# ") and len(cells) == 1):
-                yield number, [unescape_cell(cell) for cell in cells]
+                yield number, list(map(unescape_cell, cells)) if escaped else cells
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"line {number}: not valid CSV: {error}") from None

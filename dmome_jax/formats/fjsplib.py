@@ -25,14 +25,24 @@ class Line(NamedTuple):
 
 def parse(text: str) -> Draft:
     notes: list[str] = []
-    header, *body = lines = _numbered_lines(text, notes)
-    if header.words[0].strip("0.,") == "" and all(len(line.words) == len(lines) for line in lines):
+    lines = _numbered_lines(text, notes)
+    header = next(lines, None)
+    if header is None:
         raise InputError(
-            f"this is a travel matrix alone ({len(lines)} x {len(lines)}), with no jobs; "
+            "line 1: found no shop: expected JSON, an FJSPLIB header 'jobs machines', "
+            "or a table with the columns job, operation, machine and time"
+        )
+    size = len(header.words)
+    if not header.words[0].strip("0.,") and [len(row.words) for row in lines] == [size] * (
+        size - 1
+    ):
+        raise InputError(
+            f"this is a travel matrix alone ({size} x {size}), with no jobs; "
             "give it to --travel, beside a shop"
         )
+    job_count, machines = _header(header, notes)
+    body = list(lines)
     numerals = Numerals({word for line in body for word in line.words})
-    job_count, machines = _header(header, numerals, notes)
     reader = _JobReader(body, machines, numerals, wrapped=False)
     try:
         jobs, travel = reader.read(job_count)
@@ -60,38 +70,31 @@ def parse(text: str) -> Draft:
     return Draft(jobs, machines, travel=travel, notes=notes)
 
 
-def _numbered_lines(text: str, notes: list[str]) -> list[Line]:
-    lines: list[Line] = []
-    separators, total = ";", 0
+def _numbered_lines(text: str, notes: list[str]) -> Iterator[Line]:
+    separators, total, begun = ";", 0, False
     for number, line in enumerate(lines_of(text), 1):
         line = line.partition("#")[0]
-        if not lines:
+        if not begun:
             separators = ";," if re.match(r"\s*\d+\s*,", line) else ";"
         for separator in separators:
             line = line.replace(separator, " ")
         words = line.split(maxsplit=_MAX_NUMBERS - total)
         if (total := total + len(words)) > _MAX_NUMBERS:
             raise InputError(f"line {number}: too many numbers: the limit is {_MAX_NUMBERS:,}")
-        if words and (lines or is_number(words[0])):
-            lines.append(Line(number, words))
+        if words and (begun := begun or is_number(words[0])):
+            yield Line(number, words)
         elif words and len(notes) < 3:
             notes.append(f"line {number} is taken for a title: {shown(' '.join(words))}")
-    if not lines:
-        raise InputError(
-            "line 1: found no shop: expected JSON, an FJSPLIB header 'jobs machines', "
-            "or a table with the columns job, operation, machine and time"
-        )
-    return lines
 
 
-def _header(line: Line, numerals: Numerals, notes: list[str]) -> tuple[int, int]:
+def _header(line: Line, notes: list[str]) -> tuple[int, int]:
     with located(f"line {line.number}"):
         if not 2 <= len(line.words) <= 4 or not all(map(is_number, line.words)):
             found = shown(" ".join(line.words[:30]))
             raise InputError(f"expected the header 'jobs machines [flexibility]', not {found}")
         if len(line.words) == 4:
             notes.append(f"the fourth header number ({line.words[3]}) is unused")
-        jobs, machines = (numerals.number(word, "the header") for word in line.words[:2])
+        jobs, machines = (Numerals().number(word, "the header") for word in line.words[:2])
         return (
             count(jobs, "the number of jobs", 1, MAX_JOBS),
             count(machines, "the number of machines", 1, MAX_MACHINES),

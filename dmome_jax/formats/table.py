@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from dmome_jax.errors import InputError
@@ -54,8 +54,8 @@ class Table:
 
     @cached_property
     def numerals(self) -> Numerals:
-        cells = (cell for row in self.rows for cell in row.cells if not isinstance(cell, Numeric))
-        return Numerals(set(cells), self.decimal_mark)
+        marked = {cell for row in self.rows for cell in row.cells if "." in cell or "," in cell}
+        return Numerals((c for c in marked if not isinstance(c, Numeric)), self.decimal_mark)
 
     def place(self, row: Row) -> str:
         return f"sheet {self.sheet!r}, " * bool(self.sheet) + f"{self.unit} {row.number}"
@@ -96,7 +96,7 @@ def rows_of(numbered: Iterable[tuple[int, Sequence[Any]]]) -> list[Row]:
                 f"the table is too large: the limits are {MAX_CELLS:,} cells, "
                 f"{MAX_LINES:,} rows and {MAX_COLUMNS:,} columns"
             )
-        cells = [_text(value) for value in values]
+        cells = [_tidied(v) if type(v) is str else _text(v) for v in values]
         while cells and not cells[-1]:
             cells.pop()
         if cells:
@@ -104,12 +104,17 @@ def rows_of(numbered: Iterable[tuple[int, Sequence[Any]]]) -> list[Row]:
     return rows
 
 
+@lru_cache(maxsize=4096)  # names and times repeat, and so share their memory
+def _tidied(text: str) -> str:
+    return " ".join(text.split())
+
+
 def _text(value: Any) -> str:
     if value is None:
         return ""
     if not isinstance(value, str) and (number := as_decimal(value)) is not None:
         return Numeric(number)
-    return " ".join(str(value).split())
+    return _tidied(str(value))
 
 
 def table_of_frame(frame: Any, index: bool) -> Table:
