@@ -7,7 +7,7 @@ import pytest
 from nbclient import NotebookClient
 
 NOTEBOOKS = sorted((Path(__file__).parent.parent / "notebooks").glob("*.ipynb"))
-SMALL_BUDGET = "SECONDS, ITERATIONS, EVALUATIONS, GENOTYPES = 0.3, 10, 1000, 2048"
+SMALL_BUDGET = "SECONDS, ITERATIONS, EVALUATIONS, GENOTYPES = 0.3, 100, 1000, 2048"
 # The suite's own backend draws nothing.
 SHOW_FIGURES = "%matplotlib inline"
 

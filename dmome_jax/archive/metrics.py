@@ -69,11 +69,13 @@ def _fixed_sample(shop: Shop) -> Genotype:
     return Genotype(*jax.device_put(genes))
 
 
+@jax.jit
 def hypervolume(scores: Array) -> Array:
     """The area above (0, 0) that each front (..., size, 2) dominates. Free slots are -inf."""
     return _measure(scores)[0]
 
 
+@jax.jit
 def sparsity(scores: Array) -> Array:
     """The mean squared gap between neighbours on each front (..., size, 2); 0 for one point."""
     return _measure(scores)[1]
