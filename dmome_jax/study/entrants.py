@@ -30,6 +30,7 @@ class Entrant:
         """All that decides its results, as JSON data. The user's own code counts by its digest."""
         code = {_name(part): _digest(part) for part in self._own_code}
         settings, archive = described(self.algorithm), described(self.archive)
+        del archive["rows"]  # They change speed and memory, and no result.
         return {"settings": settings, "archive": archive, "code": code}
 
     def packed(self) -> bytes:

@@ -48,7 +48,7 @@ def box_plots(scored: Scored) -> Figure:
         )
         for place, sample in enumerate(samples, 1):
             heights = place + jitter.uniform(-0.2, 0.2, len(sample))
-            axes.plot(sample, heights, ".", color=_colour(scored, sample.name), alpha=0.5, ms=5)
+            axes.plot(sample, heights, ".", color=_colour(scored, sample.name), alpha=0.6, ms=7)
         axes.set_title(_direction(measure))
     panels[0].set_yticks(range(1, len(scored.algorithms) + 1), scored.algorithms)
     panels[0].invert_yaxis()
@@ -110,11 +110,10 @@ def action_bars(shares: dict[str, pd.DataFrame]) -> Figure:
     for axes, (name, table) in zip(panels, shares.items(), strict=True):
         below = table.cumsum(axis=1) - table
         for action in table:
-            colour = colormaps["Set2"](actions.index(action) % 8)
+            colour = colormaps["Set3"](actions.index(action) % 12)
             bars = axes.bar(table.index, table[action], bottom=below[action], color=colour)
-            axes.bar_label(
-                bars, [f"{s:.0%}" * (s > 0.07) for s in table[action]], label_type="center"
-            )
+            labels = [f"{share:.0%}" if share > 0.07 else "" for share in table[action]]
+            axes.bar_label(bars, labels, label_type="center")
         axes.legend(axes.containers[::-1], table.columns[::-1], loc=(1, 0.2), handlelength=1)
         axes.set(title=name, ylim=(0, 1), yticks=[])
     return figure

@@ -48,10 +48,13 @@ def _section(scored: Scored) -> dict[str, Any]:
         len(scored.runs),
         len(comparison.runs),
     )
-    extent = (
-        f"{len(comparison.instances)} instance(s), {len(comparison.algorithms)} algorithm(s), "
-        f"{len(comparison.seeds)} seed(s), {scored.result.study.rules} rules."
-    )
+    counts = {
+        "instance": len(comparison.instances),
+        "algorithm": len(comparison.algorithms),
+        "seed": len(comparison.seeds),
+    }
+    extent = ", ".join(f"{count} {noun}{'s' * (count > 1)}" for noun, count in counts.items())
+    extent += f", {scored.result.study.rules} rules."
     if finished < planned:
         extent += (
             f" INCOMPLETE: {finished} of {planned} runs have finished. Pooled figures use only the "

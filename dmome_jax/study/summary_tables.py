@@ -31,7 +31,10 @@ def significance_table(scored: Scored, tests: pd.DataFrame) -> Table:
     for measure in INDICATORS:
         blocks = scored.blocks(measure)
         differences = [blocks[rival] - blocks[reference] for rival in scored.rivals]
-        adjusted = holm([signed_rank_p(difference) for difference in differences])
+        if len(scored.instances) > 1:
+            adjusted = holm([signed_rank_p(difference) for difference in differences])
+        else:
+            adjusted = tests["p_holm"][tests["indicator"] == measure.column].to_numpy()
         for row, rival, difference, p in zip(
             rows, scored.rivals, differences, adjusted, strict=True
         ):
@@ -47,8 +50,8 @@ def significance_table(scored: Scored, tests: pd.DataFrame) -> Table:
     note = (
         f"Instances on which {reference} is better / undecided / worse, by the corrected rank-sum "
         f"tests. The difference is the rival's value less {reference}'s, over all instances and "
-        "seeds, with its 95% interval; p is Wilcoxon's signed-rank test of those differences, with "
-        "Holm's correction over the rivals."
+        "seeds, with its 95% interval; p is Wilcoxon's signed-rank test of those differences (on "
+        "one instance, the rank-sum test), with Holm's correction over the rivals."
     )
     return Table("significance", f"Against {reference}", note, [("", "Rival"), *columns], rows)
 
