@@ -58,6 +58,17 @@ class Cursor:
         """The state before the first operation."""
         return jnp.zeros(self._counts_at + 1, jnp.int32)
 
+    def ready(self, state: Array) -> Array:
+        """(jobs,) ticks."""
+        return state[: self.shop.jobs]
+
+    def fleet(self, state: Array) -> tuple[Array, Array]:
+        """(vehicles,) when each vehicle is free, and where."""
+        return (
+            state[self._released_at + 1 : self._parked_at],
+            state[self._parked_at + 1 : self._driven_at],
+        )
+
     def finishes(self, state: Array) -> Array:
         """(machines + 1,) ticks, by place."""
         return state[self.shop.jobs : self._released_at]
@@ -77,10 +88,8 @@ class Cursor:
             return carried.astype(jnp.int32)
 
         def first() -> Array:
-            released = state[self._released_at + 1 : self._parked_at]
-            parked = state[self._parked_at + 1 : self._driven_at]
             ready = read(state, row.job)
-            return 1 + first_to_arrive(self.shop, released, parked, row.source, ready)
+            return 1 + first_to_arrive(self.shop, *self.fleet(state), row.source, ready)
 
         return lax.cond(carried & (wanted == 0), first, lambda: jnp.where(carried, wanted, 0))
 

@@ -3,7 +3,7 @@
 A native loop pays for each array that it carries, so all it reads of an operation is one row.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 from jax import Array, lax
@@ -28,9 +28,9 @@ class Row(NamedTuple):
     machine: Array
     source: Array
     duration: Array
-    follower: Array
-    after_end: Array
-    after_arrival: Array
+    follower: Any = None
+    after_end: Any = None
+    after_arrival: Any = None
 
 
 COLUMN = Row(*range(len(Row._fields)))  # type: ignore[arg-type]

@@ -1,0 +1,68 @@
+"""Weightings of makespan and energy, in units that fit the shop and its front."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from dmome_jax.algorithms.base import Search
+from dmome_jax.operators.construction import shortest_durations
+from dmome_jax.shop.arrays import Shop
+
+# A *leaning* is the log of the weight on the front's span of energy, over that on its makespan.
+FASTEST, THRIFTIEST = np.log(0.003), np.log(100.0)
+BETWEEN = np.log(0.04), np.log(4.0)
+
+
+class Weights(NamedTuple):
+    """(walkers,) the cost of a tick of makespan, and of a quantum of energy."""
+
+    per_tick: Array
+    per_quantum: Array
+
+    def values(self, shop: Shop, fitnesses: Array) -> Array:
+        """(walkers, points) the cost of fitnesses (points, 2), or (walkers, points, 2)."""
+        ticks = -fitnesses[..., 0] * shop.ticks_per_unit
+        quanta = -fitnesses[..., 1] * shop.quanta_per_unit
+        values = self.per_tick[:, None] * ticks + self.per_quantum[:, None] * quanta
+        return jnp.where(fitnesses[..., 0] > -jnp.inf, values, jnp.inf)
+
+
+def leanings(walkers: int) -> tuple[np.ndarray, np.ndarray]:
+    """(walkers,) the low and high ends of each walker's band. The outer two hold the extremes."""
+    if walkers < 3:
+        ends = np.float32([FASTEST, THRIFTIEST][:walkers])
+        return ends, ends
+    edges = np.linspace(*BETWEEN, walkers - 1)
+    return (
+        np.float32([FASTEST, *edges[:-1], THRIFTIEST]),
+        np.float32([FASTEST, *edges[1:], THRIFTIEST]),
+    )
+
+
+def typical_operation(shop: Shop) -> tuple[Array, Array]:
+    """The ticks and the energy quanta of a typical operation with its trip. Both are above 0."""
+    trip = shop.travel.sum(dtype=jnp.float32) / (shop.machines * (shop.machines + 1))
+    ticks = jnp.maximum(shortest_durations(shop).mean() + trip, 1)
+    work = jnp.where(shop.durations < 0, jnp.inf, shop.durations * shop.processing_power).min(1)
+    quanta = work.mean() + shop.transport_power.mean() * trip + shop.idle_power[1:].mean() * ticks
+    return ticks, jnp.maximum(quanta, 1e-3)
+
+
+def weights_for(search: Search, leaning: Array) -> Weights:
+    """Weights (walkers,) under which a typical operation costs 1."""
+    shop, front = search.shop, search.repertoire.front
+    ticks, quanta = typical_operation(shop)
+    if not shop.has_energy:
+        return Weights(jnp.full(leaning.shape, 1 / ticks), jnp.zeros_like(leaning))
+
+    scale = jnp.stack([shop.ticks_per_unit, shop.quanta_per_unit])
+    least = -front.fitnesses.max(0) * scale
+    most = -jnp.where(front.filled[:, None], front.fitnesses, jnp.inf).min(0) * scale
+    # A young front may be one point. The floors keep its weights in the usual range.
+    spans = jnp.maximum(most - least, jnp.array([0.1, 0.02]) * least)
+    usual = 4 * ticks / (quanta * shop.machines)
+    rate = jnp.where((front.size > 0) & (spans > 0).all(), spans[0] / spans[1], usual)
+    rate *= jnp.exp(leaning)
+    return Weights(1 / (ticks + rate * quanta), rate / (ticks + rate * quanta))
