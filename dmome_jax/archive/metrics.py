@@ -7,7 +7,7 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 
 from dmome_jax.archive.repertoire import GridRepertoire
 from dmome_jax.shop.arrays import Shop, as_shop
@@ -17,6 +17,7 @@ from dmome_jax.shop.instance import Instance, Rules
 
 _SAMPLES = 128
 _MARGIN = 1.25
+_BLOCK_ROWS = 256
 
 
 class Scaling(NamedTuple):
@@ -82,31 +83,45 @@ def sparsity(scores: Array) -> Array:
 
 
 def _measure(scores: Array) -> tuple[Array, Array]:
-    points, before = _with_predecessors(scores)
-    widths = jnp.maximum(points[..., 0], 0) - jnp.maximum(before[..., 0], 0)
-    area = (widths * jnp.maximum(points[..., 1], 0)).sum(-1)
-    has_gap = before[..., 0] > -jnp.inf
-    gaps = jnp.where(has_gap, jnp.square(points - before).sum(-1), 0)
+    first, second, first_before, second_before = _with_predecessors(scores[..., 0], scores[..., 1])
+    widths = jnp.maximum(first, 0) - jnp.maximum(first_before, 0)
+    area = (widths * jnp.maximum(second, 0)).sum(-1)
+    has_gap = first_before > -jnp.inf
+    gaps = jnp.where(has_gap, (first - first_before) ** 2 + (second - second_before) ** 2, 0)
     return area, gaps.sum(-1) / jnp.maximum(has_gap.sum(-1), 1)
 
 
-def _with_predecessors(scores: Array) -> tuple[Array, Array]:
-    """Each point beside its neighbour of lower first score, or beside -inf."""
-    first, second = scores[..., 0], scores[..., 1]
-    size = first.shape[-1]
-    if size > 16:
-        first, second = jax.lax.sort((first, second), num_keys=1)
-        points = jnp.stack([first, second], axis=-1)
-        before = jnp.where((jnp.arange(size) > 0)[:, None], jnp.roll(points, 1, -2), -jnp.inf)
-        return points, before
+def _with_predecessors(first: Array, second: Array) -> tuple[Array, Array, Array, Array]:
+    """Each point's two scores, then those of its neighbour with a lower first score, or -inf."""
+    slots = jnp.arange(first.shape[-1])
+    if len(slots) > 16:
+        first, second = lax.sort((first, second), num_keys=1)
+        first_before = jnp.where(slots > 0, jnp.roll(first, 1, -1), -jnp.inf)
+        return first, second, first_before, jnp.roll(second, 1, -1)
     # On a CPU, comparing all pairs of many short fronts is far quicker than sorting each.
-    before = jnp.full_like(scores, -jnp.inf)
-    for slot in range(size):
+    first_before, second_before = jnp.full_like(first, -jnp.inf), jnp.full_like(second, jnp.inf)
+    for slot in range(len(slots)):
         other = first[..., slot, None]
-        lower = (other < first) | ((other == first) & (slot < jnp.arange(size)))
-        nearer = lower & (other >= before[..., 0])
-        before = jnp.where(nearer[..., None], scores[..., slot, None, :], before)
-    return scores, before
+        lower = (other > -jnp.inf) & jnp.where(slot < slots, other <= first, other < first)
+        first_before = jnp.maximum(first_before, jnp.where(lower, other, -jnp.inf))
+        second_before = jnp.minimum(
+            second_before, jnp.where(lower, second[..., slot, None], jnp.inf)
+        )
+    return first, second, first_before, second_before
+
+
+def _sum_over_cells(fitnesses: Array, rows: Array | int, scaling: Scaling) -> tuple[Array, ...]:
+    """Hypervolume, sparsity, cells and members of the first `rows`. Later ones cost nothing."""
+
+    def add_block(block: Array, totals: tuple[Array, ...]) -> tuple[Array, ...]:
+        places = block * _BLOCK_ROWS + jnp.arange(_BLOCK_ROWS)
+        cells = fitnesses.at[places].get(mode="fill", fill_value=-jnp.inf)
+        filled = cells[..., 0] > -jnp.inf
+        parts = *_measure(scaling.scale(cells)), filled.any(-1), filled
+        return tuple(t + part.sum(dtype=t.dtype) for t, part in zip(totals, parts, strict=True))
+
+    zeros = jnp.float32(0), jnp.float32(0), jnp.int32(0), jnp.int32(0)
+    return lax.fori_loop(0, -(-rows // _BLOCK_ROWS), add_block, zeros)
 
 
 @jax.jit
@@ -124,20 +139,18 @@ def qd_metrics(repertoire: GridRepertoire, scaling: Scaling) -> dict[str, Array]
     """
     if isinstance(repertoire, GridRepertoire):
         front, cells = repertoire.front.fitnesses, repertoire.cell_count
-        dropped = repertoire.dropped
+        rows, dropped = repertoire.occupied, repertoire.dropped
     else:
         front, cells = _non_dominated(repertoire.fitnesses.reshape(-1, 2)), repertoire.size
-        dropped = jnp.int32(0)
-    filled = repertoire.fitnesses[..., 0] > -jnp.inf
-    occupied = filled.any(-1).sum()
-    areas, gaps = _measure(scaling.scale(repertoire.fitnesses))
+        rows, dropped = jnp.int32(cells), jnp.int32(0)
+    area, gaps, occupied, members = _sum_over_cells(repertoire.fitnesses, rows, scaling)
     global_area, global_gap = _measure(scaling.scale(front))
     return {
-        "moqd_score": areas.sum(),
+        "moqd_score": area,
         "occupied_cells": occupied,
         "coverage": occupied / float(cells),
-        "number_solutions": filled.sum(),
-        "moqd_sparsity": gaps.sum() / jnp.maximum(occupied, 1),
+        "number_solutions": members,
+        "moqd_sparsity": gaps / jnp.maximum(occupied, 1),
         "global_hypervolume": global_area,
         "global_sparsity": global_gap,
         "front_points": (front[:, 0] > -jnp.inf).sum(),
@@ -148,6 +161,6 @@ def qd_metrics(repertoire: GridRepertoire, scaling: Scaling) -> dict[str, Array]
 
 def _non_dominated(fitnesses: Array) -> Array:
     """`fitnesses` (count, 2) in some order, with -inf for the dominated and the repeated."""
-    first, second = jax.lax.sort((fitnesses[:, 0], fitnesses[:, 1]), num_keys=2)
-    best_after = jnp.append(jax.lax.cummax(second, reverse=True)[1:], -jnp.inf)
+    first, second = lax.sort((fitnesses[:, 0], fitnesses[:, 1]), num_keys=2)
+    best_after = jnp.append(lax.cummax(second, reverse=True)[1:], -jnp.inf)
     return jnp.where((second > best_after)[:, None], jnp.stack([first, second], -1), -jnp.inf)

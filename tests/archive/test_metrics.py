@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import dmome_jax as dm
-from dmome_jax.archive import Scaling, fitnesses_of, qd_metrics
+from dmome_jax.archive import Grid, GridRepertoire, Scaling, fitnesses_of, qd_metrics
 from tests.archive.helpers import cells_of, empty, front_of, offer
 from tests.shops import EXAMPLE, NO_POWER, SMALL_SHOPS
 
@@ -88,3 +88,11 @@ def test_a_scaling_is_saved_in_the_shops_units():
     saved = Scaling.of(EXAMPLE).to_dict()
     assert saved["ideal"] == {"makespan": 0, "energy": 0}
     assert 40 < saved["reference"]["makespan"] < 657 < saved["reference"]["energy"]
+
+
+def test_cells_past_the_first_few_hundred_count_too():
+    cells = np.indices((30, 20)).reshape(2, -1).T
+    fitnesses = np.column_stack([np.arange(600), np.ones(600)])
+    repertoire = GridRepertoire.init(cells, fitnesses, cells, Grid((0, 0), (29, 29), (1, 1)), 1)
+    metrics = qd_metrics(repertoire, AS_THEY_ARE)
+    assert (metrics["moqd_score"], metrics["occupied_cells"]) == (599 * 600 / 2, 600)
