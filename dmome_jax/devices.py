@@ -76,6 +76,30 @@ def spread(function: Callable[[Any, Any], Any], mesh: Mesh) -> Callable[[Any, An
     return call
 
 
+def everywhere(function: Callable[..., Any], mesh: Mesh) -> Callable[..., Any]:
+    """`function`, computed whole by every device but for its `shared_out` parts.
+
+    Left to itself, XLA would also split the work around those, and put transfers between devices
+    inside native kernels, where they cannot run.
+    """
+    whole = PartitionSpec()
+    return jax.shard_map(function, mesh=mesh, in_specs=whole, out_specs=whole, check_vma=False)
+
+
+def shared_out(function: Callable[[Any, Any], Any], mesh: Mesh) -> Callable[[Any, Any], Any]:
+    """Inside `everywhere`: each device does a part of `function(shared, batch)`, and gets all."""
+
+    def call(shared: Any, batch: Any) -> Any:
+        size = len(jax.tree.leaves(batch)[0])
+        each = -(-size // mesh.size)
+        own = jnp.minimum(jax.lax.axis_index(BATCH_AXIS) * each + jnp.arange(each), size - 1)
+        parts = function(shared, jax.tree.map(lambda leaf: leaf[own], batch))
+        gathered = jax.lax.all_gather(parts, BATCH_AXIS, tiled=True)
+        return jax.tree.map(lambda leaf: leaf[:size], gathered)
+
+    return call
+
+
 def cache_folder() -> Path | None:
     """Where compiled code is kept, or None if that is switched off or cannot be written."""
     chosen = os.environ.get(CACHE_VARIABLE, "")

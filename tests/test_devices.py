@@ -25,6 +25,15 @@ genotypes = drawn_genotypes(EXAMPLE, 16)
 scores = dm.evaluate(EXAMPLE, genotypes)
 assert len(scores.energy.sharding.device_set) == 3
 print(scores.energy.tolist())
+
+@jax.jit
+def least_stored_energy(genotypes):
+    shop, settings = dm.as_shop(EXAMPLE), dm.ArchiveSettings()
+    scores = dm.evaluate(shop, genotypes)
+    found = settings.describe(shop, genotypes, scores), dm.archive.fitnesses_of(scores)
+    return -settings.empty_repertoire(shop).add(genotypes, *found).fitnesses[..., 1].max()
+
+assert least_stored_energy(genotypes) == min(scores.energy.tolist())
 result = dm.solve(EXAMPLE, Walkers(), evaluations=203)
 assert len(result.info["devices"]) == 3
 print(contents(result))

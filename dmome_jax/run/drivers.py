@@ -12,7 +12,7 @@ from jax.sharding import Mesh, NamedSharding, PartitionSpec, SingleDeviceShardin
 
 from dmome_jax.algorithms.base import Info, ParallelAlgorithm, is_parallel, parallel_step
 from dmome_jax.archive import ArchiveSettings
-from dmome_jax.devices import in_threads, mesh_of, spread
+from dmome_jax.devices import everywhere, in_threads, mesh_of, shared_out
 from dmome_jax.run import steps
 from dmome_jax.run.plan import Plan
 from dmome_jax.run.programs import Program, program
@@ -32,10 +32,10 @@ def take_chunk(
     step: steps.Step = algorithm.step
     if is_parallel(algorithm):
         work_all = jax.vmap(algorithm.work, in_axes=(None, 0))
-        step = partial(
-            parallel_step, algorithm, work_all=spread(work_all, mesh) if mesh else work_all
-        )
-    return steps.chunk(step, settings, position, shop, limits)
+        work_all = shared_out(work_all, mesh) if mesh else work_all
+        step = partial(parallel_step, algorithm, work_all=work_all)
+    chunk = partial(steps.chunk, step, settings)
+    return (everywhere(chunk, mesh) if mesh else chunk)(position, shop, limits)
 
 
 class LoopDriver:

@@ -90,7 +90,14 @@ def evaluate(
         raise InputError("devices is empty: name at least one")
     count = math.prod(genotypes.sequence.shape[:-1])
     if len(chosen) > 1 and count > 1:
-        return _scores(shop, genotypes, mesh_of(chosen))
+        mesh = mesh_of(chosen)
+        if traced and chosen[0].platform == "cpu":
+            # Keep the split from spreading to native kernels elsewhere in the caller's program.
+            whole = partial(
+                lax.with_sharding_constraint, shardings=jax.NamedSharding(mesh, jax.P())
+            )
+            return whole(_scores(shop, whole(genotypes), mesh))
+        return _scores(shop, genotypes, mesh)
     if traced:
         return _scores(shop, genotypes, None)
     if chosen[0].platform == "cpu" and count * shop.operations > TASK_OPERATIONS:
