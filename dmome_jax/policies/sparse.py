@@ -56,9 +56,10 @@ class SparseTraining(NamedTuple):
 
         def kernel(start: Any, stirred: Array, batches: Any, done: Array, steps: Array) -> Any:
             def one(index: Array, carry: Any) -> Any:
+                learner, until, total = carry
                 batch = Transitions(*(read(leaf, index) for leaf in batches))
-                learner, awake_until, loss = self._step(*carry[:2], stirred, batch, done + index)
-                return learner, awake_until, carry[2] + loss
+                learner, until, loss = self._step(learner, until, stirred, batch, done + index)
+                return learner, until, total + loss
 
             return lax.fori_loop(0, steps, one, (*start, jnp.float32(0)))
 
