@@ -10,8 +10,7 @@ from dmome_jax.archive.cell import NO_SLOT, admit, covers
 from dmome_jax.backend import read, write
 
 
-@struct.dataclass
-class Front:
+class Front(struct.PyTreeNode):
     """Members in no order, with free rows among them.
 
     While there is no member, row 0 holds the genes and descriptors of the candidate that came
@@ -63,5 +62,5 @@ def advance(members: Array, fitnesses: Array, contends: Array) -> tuple[Array, A
         return next_entrant(members, index + 1), members, slots, earned
 
     slots = jnp.full(batch, NO_SLOT, jnp.int32)
-    start = (next_entrant(members, jnp.int32(0)), members, slots, jnp.zeros(batch, bool))
-    return lax.while_loop(lambda state: state[0] < batch, enter, start)[1:]  # type: ignore[return-value]
+    start: Any = (next_entrant(members, jnp.int32(0)), members, slots, jnp.zeros(batch, bool))
+    return lax.while_loop(lambda state: state[0] < batch, enter, start)[1:]

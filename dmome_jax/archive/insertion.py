@@ -87,7 +87,7 @@ def _place(
 
 def _fill_cells(
     members: Array, rows: Array, fitnesses: Array, eviction: Eviction
-) -> tuple[Array, Array, Array, Array]:
+) -> tuple[Array, ...]:
     """The cells' fitnesses; and for each candidate its slot, the members it met, and if covered."""
 
     # As in `table.claim`, a step reads the next one's cell after its own write.

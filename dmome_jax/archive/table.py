@@ -71,7 +71,7 @@ def claim(
         return index, offset, read(table, place_of(index, offset)), table, occupied + opens, found
 
     zero = jnp.int32(0)
-    start = (zero, zero, read(table, homes[0]), table, occupied, jnp.zeros_like(homes))
+    start: Any = (zero, zero, read(table, homes[0]), table, occupied, jnp.zeros_like(homes))
     *_, table, occupied, found = lax.while_loop(lambda state: state[0] < len(cells), probe, start)
     return table, occupied, found
 
