@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from typing import NamedTuple
 
 import jax
@@ -10,6 +11,7 @@ import numpy as np
 from jax import Array, lax
 
 from dmome_jax.archive.repertoire import GridRepertoire
+from dmome_jax.archive.storage import under_jit
 from dmome_jax.shop.arrays import Shop, as_shop
 from dmome_jax.shop.decoder import score
 from dmome_jax.shop.genotype import Genotype
@@ -34,7 +36,8 @@ class Scaling(NamedTuple):
         random schedules scores 0, or 1 unit does where they all have none.
         """
         shop = as_shop(instance, rules)
-        with jax.ensure_compile_time_eval():
+        # Evaluating at trace time compiles many small programs, so it is only for a caller's jit.
+        with jax.ensure_compile_time_eval() if under_jit() else nullcontext():
             scores = jax.device_get(_score(shop, _fixed_sample(shop)))
         worst = (float(values.max()) * _MARGIN or 1 for values in (scores.makespan, scores.energy))
         makespan, energy = (float(f"{value:.3g}") for value in worst)

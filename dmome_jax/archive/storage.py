@@ -79,10 +79,14 @@ def allocate(
     }
 
 
+def under_jit() -> bool:
+    return isinstance(jax.device_put(np.int32(0)), jax.core.Tracer)
+
+
 def _full(shape: tuple[int, ...], value: Any, dtype: Any) -> Array:
     # Outside a trace, `jnp.full` would compile a program for each shape.
     dtype = jax.dtypes.canonicalize_dtype(dtype)
-    if any(isinstance(x, jax.core.Tracer) for x in (value, jax.device_put(np.int32(0)))):
+    if isinstance(value, jax.core.Tracer) or under_jit():
         return jnp.full(shape, value, dtype)
     return jax.device_put(np.full(shape, value, dtype))
 
