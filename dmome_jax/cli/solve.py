@@ -14,6 +14,7 @@ from dmome_jax.run.folder import REPORT_FILE, holds_run
 from dmome_jax.run.interrupts import catching
 
 RUNS = Path("runs")
+STOPPING = "\nStopping to save what was found. Ctrl-C again quits at once.\n"
 
 
 def _flag(name: str, metavar: str, text: str) -> Any:
@@ -130,7 +131,7 @@ def command(
     folder = out or _default_folder(path, existing=resume or overwrite)
     if resume and folder.is_dir() and not holds_run(folder):
         options.tell(f"note: {folder} has no checkpoint yet, so the run starts from the beginning")
-    with catching(signal.SIGINT, signal.SIGTERM) as interruption:
+    with catching(signal.SIGINT, signal.SIGTERM, notice=STOPPING) as interruption:
         result = solve(
             instance,
             algorithm,

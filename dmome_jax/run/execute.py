@@ -61,9 +61,10 @@ class Execution:
     def run(self, stop: threading.Event, watch: Callable[[Progress], None]) -> Result:
         """Search until the budget is spent or `stop` is set, calling `watch` after each chunk."""
         plan, journal = self.plan, self.journal
-        warming = in_background(lambda: (plan.scaling, warm_up(plan.instance, plan.shop.rules)))
+        warming = in_background(partial(_warm_up, plan))
         runner = self._started()
-        warming.result()
+        with runner.timing("compile_seconds"):
+            warming.result()
         while True:
             watch(_progress(plan, runner))
             reason = runner.reason_to_stop or ("interrupted" if stop.is_set() else None)
@@ -91,6 +92,12 @@ class Execution:
             runner = Runner(plan, Ledger())
             runner.start(genotypes_of(plan.instance, plan.shop.rules, self.given))
         return runner
+
+
+def _warm_up(plan: Plan) -> None:
+    """Compile the decoders that scale the metrics and write out the result."""
+    _ = plan.scaling
+    warm_up(plan.instance, plan.shop.rules)
 
 
 def _progress(plan: Plan, runner: Runner) -> Progress:

@@ -1,10 +1,11 @@
 """Turning Ctrl-C and SIGTERM into a request to stop, so that a run saves what it has found."""
 
+import os
 import signal
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,23 +19,26 @@ class Interruption:
 
     stop: threading.Event = field(default_factory=threading.Event)
     signal_number: int | None = None
+    notice: str = ""
     _since: float = 0.0
 
     def receive(self, number: int, frame: Any) -> None:
         if self.signal_number is None:
             self.signal_number, self._since = number, time.monotonic()
             self.stop.set()
+            with suppress(OSError):  # Unbuffered, as the signal may come in the middle of a print.
+                os.write(2, self.notice.encode())
         elif number == signal.SIGINT and time.monotonic() - self._since > ECHO_SECONDS:
             raise KeyboardInterrupt
 
 
 @contextmanager
-def catching(*signals: signal.Signals) -> Iterator[Interruption]:
+def catching(*signals: signal.Signals, notice: str = "") -> Iterator[Interruption]:
     """Catch `signals` inside the block. A second Ctrl-C is a KeyboardInterrupt as usual.
 
-    Only the main thread can catch signals; elsewhere nothing is caught.
+    The first signal writes `notice` to standard error. Only the main thread can catch signals.
     """
-    interruption = Interruption()
+    interruption = Interruption(notice=notice)
     earlier = {}
     if threading.current_thread() is threading.main_thread():
         for number in signals:

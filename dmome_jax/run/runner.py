@@ -42,11 +42,11 @@ class Runner:
         rows = first_rows(self.plan, 0 if starts is None else len(starts.sequence))
         arguments = self.driver.shop, steps.words(self.plan.seed), limits_for(self.plan), starts
         while True:
-            with self._timing("compile_seconds"):
+            with self.timing("compile_seconds"):
                 begin = self._begin(rows, arguments).start()
                 self._compile(begin.outputs[0])
                 begin.compiled()
-            with self._timing("search_seconds"):
+            with self.timing("search_seconds"):
                 self.position, status = begin.compiled()(*arguments)
                 self.status = jax.device_get(status)
             if not self.status.dropped:
@@ -65,7 +65,7 @@ class Runner:
     def restore(self, rows: Rows, read: Callable[[Position], Position]) -> None:
         """Go on from the position that `read` returns, given its shapes."""
         arguments = self.driver.shop, steps.words(0), limits_for(self.plan), None
-        with self._timing("compile_seconds"):
+        with self.timing("compile_seconds"):
             shapes = self._begin(rows, arguments).outputs[0]
             self.position = jax.device_put(read(shapes), self.driver.sharding)
             self.status = jax.device_get(jax.jit(steps.status_of)(self.position.repertoire, 0, 0))
@@ -88,7 +88,7 @@ class Runner:
         row_evaluations, row_seconds = ledger.next_row_at(self.plan.budget)
         limits = self._next_limits(stores, row_evaluations, row_seconds)
         began = time.perf_counter()
-        with self._timing("search_seconds"):
+        with self.timing("search_seconds"):
             position, status, sums = self.driver.advance(self.position, limits, self.status)
         self._pace.record(int(status.steps), time.perf_counter() - began)
         if status.dropped and not self.plan.declares_costs:
@@ -105,7 +105,7 @@ class Runner:
     def log(self) -> None:
         """Add the present to the history."""
         if not self.ledger.is_logged:
-            with self._timing("search_seconds"):
+            with self.timing("search_seconds"):
                 metrics = self._metrics.compiled()(self.position.repertoire, self._scaling)
                 self.ledger.log(self.status, jax.device_get(metrics))
 
@@ -126,7 +126,7 @@ class Runner:
     def _make_room(self, status: Status, stores: int) -> None:
         rows = rows_of(self.position.repertoire)
         if (needed := rows_for(self.plan, rows, status, stores)) != rows:
-            with self._timing("compile_seconds"):
+            with self.timing("compile_seconds"):
                 grown = self.position._replace(repertoire=self.position.repertoire.grown(*needed))
                 self.position = jax.device_put(grown, self.driver.sharding)
                 self._compile(self.position)
@@ -144,7 +144,8 @@ class Runner:
         self._scaling = jax.tree.map(np.float32, self.plan.scaling)
 
     @contextmanager
-    def _timing(self, account: str) -> Iterator[None]:
+    def timing(self, account: str) -> Iterator[None]:
+        """Add the block's time to that field of the ledger."""
         began = time.perf_counter()
         yield
         setattr(self.ledger, account, getattr(self.ledger, account) + time.perf_counter() - began)

@@ -155,8 +155,8 @@ def _in_blocks(shop: Shop, genotypes: Genotype) -> Scores:
 
 def _scores_in_threads(shop: Shop, genotypes: Genotype, device: Any, threads: int) -> Scores:
     batch = genotypes.sequence.shape[:-1]
-    flat = [np.asarray(genes).reshape(-1, shop.operations) for genes in genotypes]
-    count = len(flat[0])
+    flat = jax.tree.map(lambda genes: np.asarray(genes).reshape(-1, shop.operations), genotypes)
+    count = len(flat.sequence)
     tasks = min(count, -(-count * shop.operations // TASK_OPERATIONS))
     tasks = min(count, tasks + -tasks % threads)
     size = -(-count // tasks)
@@ -164,7 +164,7 @@ def _scores_in_threads(shop: Shop, genotypes: Genotype, device: Any, threads: in
     shop = jax.device_put(shop, device)
 
     def score_part(index: int) -> Scores:
-        part = Genotype(*(genes[starts[index] : starts[index] + size] for genes in flat))
+        part = jax.tree.map(lambda genes: genes[starts[index] : starts[index] + size], flat)
         return jax.block_until_ready(_scores(shop, part, None))
 
     def join(*parts: jax.Array) -> np.ndarray:
