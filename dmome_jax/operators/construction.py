@@ -1,11 +1,11 @@
 """A good first schedule for a weighting of makespan and energy, by list scheduling."""
 
-import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
 from dmome_jax.backend import map_batch, read, settle, write
 from dmome_jax.operators.local.cursor import Cursor
+from dmome_jax.operators.local.noise import hashed_uniforms
 from dmome_jax.operators.local.table import Row
 from dmome_jax.shop.arrays import Shop
 from dmome_jax.shop.decoder import duration_on
@@ -29,7 +29,7 @@ def construct(shop: Shop, key: Array, per_tick: Array, per_quantum: Array) -> Ge
     """
     work = jnp.cumsum(shortest_durations(shop))
     work_left = work[shop.job_bounds[shop.job_of + 1] - 1] - work + shortest_durations(shop)
-    noise = jax.random.uniform(key, (len(per_tick), shop.jobs), jnp.float32, 0.8, 1.2)
+    noise = 0.8 + 0.4 * hashed_uniforms(key, len(per_tick), shop.jobs)
     queues = shop.job_of[jnp.argsort(-work_left * noise[:, shop.job_of], axis=1)]
     # Prices rise e-fold over a few operations, and more slowly in a long schedule.
     softness = 1 + 2 * work[-1] / shop.operations + 0.05 * work[-1] / shop.machines

@@ -41,13 +41,13 @@ def random_genotypes(key: Array, instance: Instance | Shop, count: int) -> Genot
 @partial(jax.jit, static_argnames="count")
 def _random_genotypes(key: Array, shop: Shop, count: int) -> Genotype:
     def one(key: Array) -> Genotype:
-        order_key, machine_key, vehicle_key = jax.random.split(key, 3)
-        shape = (shop.operations,)
-        choices = jax.random.randint(machine_key, shape, 0, shop.option_counts, jnp.int32)
+        # One call for all three, since each takes a noticeable time to compile.
+        bits = jax.random.bits(key, (3, shop.operations), jnp.uint32)
+        ranks, machines, vehicles = (bits >> 1).astype(jnp.int32)
         return Genotype(
-            sequence=jax.random.permutation(order_key, shop.job_of),
-            machines=shop.options[jnp.arange(shop.operations), choices],
-            vehicles=jax.random.randint(vehicle_key, shape, 0, max(shop.vehicles, 1), jnp.int32),
+            sequence=jax.lax.sort_key_val(ranks, shop.job_of)[1],
+            machines=shop.options[jnp.arange(shop.operations), machines % shop.option_counts],
+            vehicles=vehicles % max(shop.vehicles, 1),
         )
 
     return jax.lax.map(one, jax.random.split(key, count), batch_size=1024)

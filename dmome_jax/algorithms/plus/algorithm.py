@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass, replace
 from functools import partial
+from numbers import Real
 from typing import Any, NamedTuple
 
 import jax
@@ -23,9 +24,10 @@ from dmome_jax.algorithms.plus.weights import (
 from dmome_jax.archive import fitnesses_of
 from dmome_jax.archive.selection import widened
 from dmome_jax.backend import native
-from dmome_jax.errors import unknown
+from dmome_jax.errors import InputError, unknown
 from dmome_jax.operators.construction import construct
 from dmome_jax.operators.local.aim import Aim
+from dmome_jax.operators.local.noise import hashed_uniforms, scrambled, seed_of
 from dmome_jax.operators.local.walk import Walk, Walked, walk
 from dmome_jax.policies import DQN, Policy, Uniform
 from dmome_jax.policies.base import require_count
@@ -107,6 +109,8 @@ class DmomePlus:
         for name, least in (("walkers", 1), ("scouts", 0), ("meetings", 0), ("cells", 1)):
             if getattr(self, name) is not None:
                 require_count(name, getattr(self, name), least)
+        if not isinstance(self.balance, Real) or not 0 <= self.balance <= 100:
+            raise InputError(f"balance must be a number from 0 to 100, not {self.balance!r}")
         if isinstance(self.policy, str):
             if self.policy not in POLICIES:
                 raise unknown("policy", self.policy, POLICIES)
@@ -155,8 +159,8 @@ class DmomePlus:
 
     def plan(self, search: Search, state: Walkers, key: Array) -> tuple[Walkers, Walk]:
         shop, count, scouts = search.shop, self._walkers, self._scouts
-        draw_key, policy_key, scout_key, seed_key = jax.random.split(key, 4)
-        draws = jax.random.uniform(draw_key, (2, count + scouts), jnp.float32)
+        policy_key, scout_key = jax.random.split(key)
+        draws = hashed_uniforms(key, 2, count + scouts)
         low, high = (
             jnp.append(ends, jnp.full(scouts, end, jnp.float32))
             for ends, end in zip(leanings(count), BETWEEN, strict=True)
@@ -197,7 +201,7 @@ class DmomePlus:
             temperature=jnp.pad(heat, (0, scouts), constant_values=SCOUT_TEMPERATURE),
             moves=moves,
             by_cell=is_scout,
-            seed=jax.random.bits(seed_key, (count + scouts,), jnp.uint32),
+            seed=scrambled(seed_of(key) + jnp.arange(count + scouts, dtype=jnp.uint32)),
         )
 
     def work(self, shop: Shop, task: Walk) -> tuple[Walked, Scores]:

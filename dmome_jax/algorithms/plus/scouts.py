@@ -1,6 +1,5 @@
 """Scouts: short walks from a stored schedule toward an empty or a weak cell near it."""
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -9,6 +8,7 @@ from dmome_jax.algorithms.base import Scored, Search
 from dmome_jax.algorithms.plus.weights import Weights
 from dmome_jax.archive import Grid
 from dmome_jax.archive.selection import genotypes_at, uniform_places
+from dmome_jax.operators.local.noise import hashed_uniforms
 from dmome_jax.shop.genotype import Genotype
 
 # The descriptors that a walk counts as it goes, and so can aim at, in the order of `Aim.lower`.
@@ -43,12 +43,11 @@ def send_scouts(
     """
     repertoire, shop = search.repertoire, search.shop
     grid, scouts = search.settings.grid(shop), len(weights.per_tick)
-    place_key, way_key, distance_key = jax.random.split(key, 3)
-    rows, slots = uniform_places(repertoire, place_key, scouts * _CHOICES)
+    rows, slots = uniform_places(repertoire, key, scouts * _CHOICES)
 
-    farthest = np.maximum(np.float32(grid.shape) / 16, 3)
-    distances = farthest ** jax.random.uniform(distance_key, (len(rows), 1), jnp.float32)
-    ways = jax.random.normal(way_key, (len(rows), len(grid.shape)), jnp.float32)
+    draws = hashed_uniforms(key, len(rows), 1 + len(grid.shape))
+    distances = np.maximum(np.float32(grid.shape) / 8, 4) ** draws[:, :1]
+    ways = 2 * draws[:, 1:] - 1
     cells = repertoire.cells[rows] + jnp.round(ways * distances).astype(jnp.int32)
     targets = grid.centres(jnp.clip(cells, 0, np.int32(grid.shape) - 1))
     target_rows = repertoire.lookup(targets)

@@ -1,5 +1,6 @@
 """Random numbers for native loops, where `jax.random` cannot run: a hash of a counter."""
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 
@@ -17,3 +18,14 @@ def uniforms(seed: Array, counter: Array, count: int) -> Array:
     lanes = jnp.arange(count, dtype=jnp.uint32) * jnp.uint32(0x9E3779B9)
     bits = scrambled((scrambled(counter) ^ seed) + lanes)
     return ((bits >> 12).astype(jnp.int32).astype(jnp.float32) + 0.5) / 2**20
+
+
+def seed_of(key: Array) -> Array:
+    """A uint32 for a JAX random key."""
+    words = jax.random.key_data(key)
+    return scrambled(words[0]) ^ words[-1]
+
+
+def hashed_uniforms(key: Array, rows: int, columns: int) -> Array:
+    """(rows, columns) `uniforms` for a key. Unlike `jax.random`, they take no time to compile."""
+    return uniforms(seed_of(key), jnp.int32(0), rows * columns).reshape(rows, columns)

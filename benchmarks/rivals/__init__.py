@@ -1,0 +1,1 @@
+"""Other solvers on the same shops. They need the `benchmark` extra."""

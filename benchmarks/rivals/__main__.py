@@ -1,0 +1,46 @@
+"""The default search against pymoo's NSGA-II and OR-Tools' CP-SAT, at equal time and cores.
+
+python -m benchmarks.rivals INSTANCES
+"""
+
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+
+import moocore
+import numpy as np
+
+import dmome_jax as dm
+from benchmarks import shops
+from benchmarks.rivals import cp_sat, nsga2
+from dmome_jax.devices import core_count
+
+SHOPS = ("nanjing", "20J5M", "coal-machinery", "30J10M", "50J8M", "100J10M")
+
+
+def compare(instance, seconds, seed, pool):
+    ours = shops.points_of(dm.solve(instance, seconds=seconds, seed=seed))
+    # pymoo is serial, so each core runs a population of its own, and their fronts are merged.
+    cores, tables = core_count(), nsga2.tables_of(instance)
+    islands = [pool.submit(nsga2.run, tables, seconds, seed * cores + i) for i in range(cores)]
+    evolved = np.vstack([nsga2.checked_points(instance, run.result()) for run in islands])
+    joint = moocore.filter_dominated(np.vstack([ours, evolved]))
+    ratios = (shops.hypervolume_ratio(points, joint) for points in (ours, evolved))
+    return *ratios, ours[0, 0], evolved[:, 0].min(), *cp_sat.solve(instance, seconds, seed, cores)
+
+
+def main():
+    flags = shops.flags_for(__doc__, seconds=10).parse_args()
+    flags.only = flags.only or SHOPS
+    columns = "hypervolume", "NSGA-II's", "makespan", "NSGA-II's", "CP-SAT's", "CP-SAT's bound"
+    shops.print_header("shop", "operations", *columns)
+    with ProcessPoolExecutor(core_count(), multiprocessing.get_context("spawn")) as pool:
+        for name, path in shops.energy_shops(flags).items():
+            instance = dm.read(path)
+            runs = [compare(instance, flags.seconds, seed, pool) for seed in range(flags.seeds)]
+            ours, theirs, *makespans = np.median(runs, axis=0)
+            ratios = f"{ours:.3f}", f"{theirs:.3f}"
+            shops.print_row(name, instance.operations, *ratios, *(f"{m:g}" for m in makespans))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,77 @@
+import jax
+import numpy as np
+import pytest
+
+import dmome_jax as dm
+from dmome_jax.algorithms.plus import DmomePlus, cooling
+from dmome_jax.operators.construction import construct
+from tests import shops
+from tests.genotypes import drawn_genotypes
+
+
+def points(result):
+    return [(schedule.makespan, schedule.energy) for schedule in result.front]
+
+
+@pytest.fixture(scope="module")
+def solved():
+    return dm.solve(shops.EXAMPLE, evaluations=400_000, seed=1)
+
+
+def test_the_example_gets_a_far_better_front_than_the_papers_point(solved):
+    # The paper's schedule has makespan 40 and energy 657. A separate annealer's ends were these.
+    assert points(solved)[0] <= (27, 490)
+    assert points(solved)[-1][1] <= 480
+
+
+def test_scouts_fill_the_map(solved):
+    alone = dm.solve(shops.EXAMPLE, evaluations=400_000, seed=1, scouts=0)
+    for metric in ("occupied_cells", "moqd_score"):
+        assert solved.history[-1][metric] > 1.3 * alone.history[-1][metric]
+
+
+def test_walkers_steer_into_narrow_bounds():
+    result = dm.solve(shops.EXAMPLE, evaluations=50_000, bounds={"transports": (26, 28)})
+    assert result.front
+    assert all(26 <= schedule.transports <= 28 for schedule in result.front)
+
+
+def test_a_shop_without_power_stops_at_its_bound():
+    instance = dm.Instance.from_lists([[{1: 2, 2: 2, 3: 2}] * 3] * 5)
+    result = dm.solve(instance, evaluations=10**9)
+    assert points(result) == [(10, 0)]
+    assert result.info["stopped"] == "bound"
+
+
+def test_construction_follows_its_weights_and_beats_chance():
+    instance = dm.generate(30, 6, seed=3)
+    weights = np.float32([1, 1e-6]), np.float32([0, 1])
+    built = jax.jit(construct)(dm.as_shop(instance), jax.random.key(0), *weights)
+    (quick, slow), (dear, cheap) = jax.device_get(dm.evaluate(instance, built))[:2]
+    chance = jax.device_get(dm.evaluate(instance, drawn_genotypes(instance, 1000, 0)))
+    assert quick < min(slow, 0.7 * chance.makespan.min())
+    assert cheap < min(dear, 0.8 * chance.energy.min())
+
+
+def test_steering_cools_a_walk_that_climbs_too_much_and_heats_a_frozen_one():
+    hot, right, frozen = cooling.steered(np.ones(3), np.array([20.0, 5.0, 0.0]), 5.0)
+    assert hot < right == 1 < frozen
+
+
+def test_a_short_budget_starts_colder_but_ends_as_cold():
+    short, long = (cooling.coldness(0.01, tried, 1000) for tried in (1e3, 1e6))
+    assert short > 0.5 > 0.02 > long
+    assert cooling.coldness(1.0, 1e5, 1000) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"walkers": 0}, "walkers must be"),
+        ({"policy": "dqnn"}, "did you mean 'dqn'"),
+        ({"balance": -1}, "balance must be"),
+    ],
+)
+def test_bad_settings_are_named(settings, cause):
+    with pytest.raises(dm.InputError, match=cause):
+        DmomePlus(**settings)
