@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import math
 import time
 import uuid
 from collections.abc import Mapping, Sequence
@@ -55,7 +56,9 @@ class Journal:
         """Write the checkpoint if one is due. After it, the budget may cut a step short."""
         ledger, total = runner.ledger, runner.plan.budget.evaluations
         sealing = ledger.evaluations >= runner.full_steps_end
-        if self._sealed or not (last or sealing or time.perf_counter() >= self._due):
+        left = (runner.plan.budget.seconds or math.inf) - ledger.search_seconds
+        due = time.perf_counter() >= self._due and (left > LEAST_INTERVAL_SECONDS or not self._due)
+        if self._sealed or not (last or sealing or due):
             return
         began = time.perf_counter()
         cut_short = not ledger.steps and total is not None and ledger.evaluations >= total

@@ -1,12 +1,17 @@
 """How many rows a run's archive has. Each new size compiles anew, so it starts generous."""
 
+from functools import partial
 from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
 
 from dmome_jax.archive import GridRepertoire
 from dmome_jax.archive.repertoire import DEFAULT_FRONT_ROWS
 from dmome_jax.archive.settings import stored_genotype
 from dmome_jax.run.plan import Plan
 from dmome_jax.run.steps import Status
+from dmome_jax.shop.genotype import Genotype
 
 FIRST_BYTES = 192 * 2**20
 MOST_FIRST_ROWS = 16_384
@@ -42,6 +47,17 @@ def rows_for(plan: Plan, rows: Rows, status: Status, stores: int) -> Rows:
     if (needed := int(status.front_size) + stores) > front:
         front = needed + max(int(status.front_size), DEFAULT_FRONT_ROWS)
     return Rows(cells, front)
+
+
+def grown(repertoire: GridRepertoire, rows: Rows) -> GridRepertoire:
+    """`repertoire.grown`, with the genes padded on their device: the host would copy them twice."""
+    larger = repertoire.replace(genotypes=()).grown(*rows)
+    return larger.replace(genotypes=_padded(repertoire.genotypes, larger.rows))
+
+
+@partial(jax.jit, static_argnames="rows")
+def _padded(genotypes: Genotype, rows: int) -> Genotype:
+    return jax.tree.map(lambda g: jnp.pad(g, ((0, rows - len(g)), (0, 0), (0, 0))), genotypes)
 
 
 def _row_bytes(plan: Plan) -> int:

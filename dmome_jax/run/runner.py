@@ -18,7 +18,7 @@ from dmome_jax.run.limits import check_chunk, limits_for, reason_to_stop
 from dmome_jax.run.pace import Pace
 from dmome_jax.run.plan import Plan
 from dmome_jax.run.programs import Program, program
-from dmome_jax.run.rows import Rows, first_rows, rows_for, rows_of
+from dmome_jax.run.rows import Rows, first_rows, grown, rows_for, rows_of
 from dmome_jax.run.steps import Limits, Position, Status
 from dmome_jax.shop.genotype import Genotype
 
@@ -127,8 +127,8 @@ class Runner:
         rows = rows_of(self.position.repertoire)
         if (needed := rows_for(self.plan, rows, status, stores)) != rows:
             with self.timing("compile_seconds"):
-                grown = self.position._replace(repertoire=self.position.repertoire.grown(*needed))
-                self.position = jax.device_put(grown, self.driver.sharding)
+                larger = self.position._replace(repertoire=grown(self.position.repertoire, needed))
+                self.position = jax.device_put(larger, self.driver.sharding)
                 self._compile(self.position)
 
     def _begin(self, rows: Rows, arguments: tuple[Any, ...]) -> Program:

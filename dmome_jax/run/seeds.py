@@ -37,7 +37,7 @@ def solve_seeds(
     cache: bool = True,
     **settings: Any,
 ) -> list[Result]:
-    """A result for each seed, as `solve` gives on one device, with the seeds spread over `devices`.
+    """A result for each seed, with the seeds spread over `devices`.
 
     The budget is in evaluations for each seed, and each result's times are those of the whole
     batch. `settings` are those of `solve`, with `rules` and `target_makespan`.
