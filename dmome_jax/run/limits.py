@@ -12,6 +12,8 @@ from dmome_jax.run.steps import Limits, Status, words
 
 # In a chunk; also the steps in a row without an evaluation that mark an algorithm as stuck.
 MOST_STEPS = 10_000
+# The share of a time budget by which a step may be expected to overrun it.
+MOST_OVERSHOOT = 0.02
 
 
 def limits_for(
@@ -54,8 +56,10 @@ def reason_to_stop(
         return "bound" if proved else "target"
     if budget.evaluations and ledger.evaluations >= budget.evaluations:
         return "evaluations"
-    if budget.seconds and budget.seconds - ledger.search_seconds <= step_seconds / 2:
-        return "seconds"
+    if budget.seconds:
+        leeway = min(step_seconds / 2, MOST_OVERSHOOT * budget.seconds)
+        if ledger.search_seconds + step_seconds >= budget.seconds + leeway:
+            return "seconds"
     return None
 
 
