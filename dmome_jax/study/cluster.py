@@ -19,7 +19,6 @@ _LOCAL_SETTINGS = {
     # Dask's default changes the caller's environment, and slows the allocation of large arrays.
     "distributed.nanny.pre-spawn-environ": {},
     "distributed.worker.profile.enabled": False,
-    "distributed.scheduler.allowed-failures": 1,
 }
 
 

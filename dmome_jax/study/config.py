@@ -34,9 +34,9 @@ def _as_seeds(value: Any) -> Any:
             f"a number here counts seeds, at most {MOST_SEEDS:,}; one seed is [{value}]"
         )
     seeds = list(range(1, value + 1)) if type(value) is int else value
-    if seeds == []:
+    if not isinstance(seeds, list | tuple | range) or not seeds:
         raise ValueError("no seeds: give a count such as 5, or a list such as [1, 2, 3]")
-    return seeds
+    return list(seeds)
 
 
 def _distinct(values: list[Any]) -> list[Any]:
@@ -110,7 +110,7 @@ class CalibrationTable(Part):
 class Config(ComparisonTable):
     """The whole file. docs/study.md describes each key."""
 
-    rules: Rules = "standard"
+    rules: Annotated[Rules, BeforeValidator(lambda name: str(name).lower())] = "standard"
     evaluations: Annotated[int, BeforeValidator(_whole), Field(ge=1, lt=2**63)] | None = None
     budget_factor: Annotated[float, Field(gt=0, le=1e9)] | None = None
     seconds: Annotated[float, Field(gt=0)] | None = None

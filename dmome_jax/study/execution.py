@@ -96,30 +96,42 @@ def on_dask(
     most_workers: int | None,
     say: Callable[[str], None],
 ) -> Iterator[Finished]:
-    """Each run as it ends. A worker has one at a time; workers may come and go."""
-    running: dict[str, tuple[Run, Group, Future]] = {}
+    """Each run as it ends. A worker has one at a time; one whose worker dies is tried again."""
+    running: dict[str, tuple[Run, Future]] = {}
+    retried: set[Run] = set()
     news, told = threading.Event(), False
     while running or not dispatcher.is_empty:
-        workers = _workers_of(client)
-        if not (workers or running or told):
-            say("waiting for a worker to join the scheduler")
-            told = True
-        dispatcher.held = {w: group for w, group in dispatcher.held.items() if w in workers}
-        for worker in workers[:most_workers]:
-            if worker not in running and (run := dispatcher.next_run(worker)):
-                task = partial(perform, jobs[run])
-                future = client.submit(task, pure=False, workers=[worker], allow_other_workers=True)
-                future.add_done_callback(lambda _: news.set())
-                running[worker] = run, dispatcher.held[worker], future
-        news.wait(POLL_SECONDS)
         news.clear()
-        for worker, (run, group, future) in list(running.items()):
-            if future.done():
-                del running[worker]
-                outcome = _outcome(future)
+        workers = _workers_of(client)
+        for worker, (run, future) in list(running.items()):
+            group = dispatcher.held[worker]
+            if future.status == "finished" and worker in workers:
+                outcome = future.result()
                 if not isinstance(outcome, Failure):
                     group.observe(outcome["measures"])
                 yield run, outcome
+            elif worker in workers and not future.done():
+                continue
+            elif run in retried:
+                cause = repr(future.exception()) if future.status == "error" else "its worker died"
+                yield run, Failure(f"{cause}, on both of two tries")
+            else:
+                retried.add(run)
+                group.runs.append(run)
+            future.cancel()
+            del running[worker]
+
+        dispatcher.held = {w: group for w, group in dispatcher.held.items() if w in workers}
+        for worker in workers[:most_workers]:
+            if worker not in running and (due := dispatcher.next_run(worker)):
+                future = client.submit(partial(perform, jobs[due]), pure=False, workers=[worker])
+                future.add_done_callback(lambda _: news.set())
+                running[worker] = due, future
+        if not (workers or told or dispatcher.is_empty):
+            say("waiting for a worker to join the scheduler")
+            told = True
+        if running or not dispatcher.is_empty:
+            news.wait(POLL_SECONDS)
 
 
 def _workers_of(client: "Client") -> list[str]:
@@ -130,14 +142,3 @@ def _workers_of(client: "Client") -> list[str]:
         raise InputError(
             "lost the Dask scheduler; finished runs are saved, and the same command goes on"
         ) from error
-
-
-def _outcome(future: "Future") -> dict[str, Any] | Failure:
-    from distributed import KilledWorker
-
-    try:
-        return future.result()
-    except KilledWorker as error:
-        return Failure("its worker died, again when it was retried", str(error))
-    except Exception as error:
-        return Failure(f"{type(error).__name__}: {error}")

@@ -16,8 +16,9 @@ from dmome_jax.cli.app import app
 from dmome_jax.errors import InputError
 from dmome_jax.run.solve import solve
 from dmome_jax.study.cluster import local_client
-from dmome_jax.study.execution import Dispatcher
+from dmome_jax.study.execution import Dispatcher, jobs_for, on_dask
 from dmome_jax.study.run import run_study
+from dmome_jax.study.worker import Failure
 from tests.shops import DECIMALS, EXAMPLE
 
 OWN = """
@@ -151,6 +152,21 @@ def test_a_failure_is_reported_and_the_other_runs_finish(tmp_path):
     assert ended.exit_code == 1 and "FAILED: RuntimeError: out of ideas" in ended.stderr
     assert list(pd.read_csv(out / "runs.csv")["status"]) == (["failed"] * 3 + ["done"] * 3) * 2
     assert "Traceback" in (out / "failures.txt").read_text()
+
+
+def test_a_run_that_kills_its_worker_fails_alone(finished, monkeypatch):
+    def perform(job):
+        return os._exit(1) if job.seed == 1 else Failure("reached")
+
+    monkeypatch.setattr("dmome_jax.study.execution.perform", perform)
+    runs = finished.study.runs[:2]
+    dispatcher, jobs = Dispatcher(finished.study, runs), jobs_for(finished.study, runs)
+    with local_client(1) as client:
+        ended = dict(on_dask(client, dispatcher, jobs, None, print))
+    assert [ended[run].cause for run in runs] == [
+        "its worker died, on both of two tries",
+        "reached",
+    ]
 
 
 def test_a_group_stays_with_one_worker_until_sharing_pays(finished):
