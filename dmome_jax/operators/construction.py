@@ -27,12 +27,13 @@ def construct(shop: Shop, key: Array, per_tick: Array, per_quantum: Array) -> Ge
     that wastes least goes next, on its cheapest machine. A tick on a machine or vehicle costs
     more the further that one is ahead of the others, which balances the loads.
     """
-    work = jnp.cumsum(shortest_durations(shop))
-    work_left = work[shop.job_bounds[shop.job_of + 1] - 1] - work + shortest_durations(shop)
+    shortest = shortest_durations(shop)
+    work = jnp.cumsum(shortest)
+    work_left = work[shop.job_bounds[shop.job_of + 1] - 1] - work + shortest
     noise = 0.8 + 0.4 * hashed_uniforms(key, len(per_tick), shop.jobs)
     queues = shop.job_of[jnp.argsort(-work_left * noise[:, shop.job_of], axis=1)]
     # Prices rise e-fold over a few operations, and more slowly in a long schedule.
-    softness = 1 + 2 * work[-1] / shop.operations + 0.05 * work[-1] / shop.machines
+    softness = 1 + 2 * shortest.mean() + 0.05 * shortest.sum() / shop.machines
     return map_batch(_construct, (shop, softness), (queues, per_tick, per_quantum))
 
 
@@ -41,7 +42,7 @@ def _construct(shared: tuple[Shop, Array], task: tuple[Array, Array, Array]) -> 
     cursor, size, rivals = Cursor(shop), shop.operations, min(RIVALS, shop.operations)
 
     def costs(state: Array, jobs: Array, operations: Array, sources: Array) -> tuple[Array, ...]:
-        """(rivals, options) machines and what each would cost, and (rivals,) the least possible."""
+        """(rivals, options) machines and the best ones' costs, and (rivals,) the least possible."""
         finishes, (released, parked) = cursor.finishes(state), cursor.fleet(state)
         clocks = jnp.concatenate([finishes[1:], released]) / softness
         latest, total = clocks.max(), jnp.exp(clocks - clocks.max()).sum()
@@ -63,8 +64,12 @@ def _construct(shared: tuple[Shop, Array], task: tuple[Array, Array, Array]) -> 
             driving = jnp.where(stays, 0, fetching.min(1, keepdims=True) + rate * loaded)
         working = price(free) + per_quantum * _take(shop.processing_power, machines)
         working *= _take(shop.durations, operations[:, None], machines)
-        idling = price(free) + per_quantum * _take(shop.idle_power, machines)
-        return machines, working + idling * jnp.maximum(arrival - free, 0) + driving, working.min(1)
+        gap = jnp.maximum(arrival - free, 0)
+        cost = working + driving + price(free) * gap
+        # A gap should put an operation off, not onto a dearer machine: others may yet fill it.
+        choice = cost == cost.min(1, keepdims=True)
+        cost += per_quantum * _take(shop.idle_power, machines) * gap
+        return machines, jnp.where(choice, cost, jnp.inf), working.min(1)
 
     def step(position: Array, carry: tuple) -> tuple:
         state, waiting, next_operations, places, genotype = carry

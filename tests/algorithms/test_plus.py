@@ -59,7 +59,7 @@ def test_steering_cools_a_walk_that_climbs_too_much_and_heats_a_frozen_one():
 
 
 def test_a_short_budget_starts_colder_but_ends_as_cold():
-    short, long = (cooling.coldness(0.01, tried, 1000) for tried in (1e3, 1e6))
+    short, long = (cooling.coldness(0.01, tried, 1000) for tried in (10, 1e6))
     assert short > 0.5 > 0.02 > long
     assert cooling.coldness(1.0, 1e5, 1000) == pytest.approx(1)
 

@@ -20,6 +20,7 @@ from tests import shops
 from tests.genotypes import drawn_genotypes
 
 run = jax.jit(native(partial(walk, slots=8)))
+DUE = 30
 FREE = [0, 0, 0], [999, 999, 999]
 
 
@@ -28,8 +29,12 @@ def task_for(instance, seed=0, temperature=1.0, odds=(1,) * 6, counts=FREE, per_
     per_tick, per_quantum = 0.1 / shop.ticks_per_unit, 0.01 / shop.quanta_per_unit
     return Walk(
         genotype=jax.tree.map(lambda genes: genes[0], drawn_genotypes(instance, 1, seed)),
-        aim=Aim(*np.float32([per_tick, per_quantum, 1]), *np.int32(counts), np.float32(per_count)),
-        mix=Mix(np.float32(np.cumsum(odds) / sum(odds)), np.float32(np.log(15)), *np.int32([4, 8])),
+        aim=Aim(
+            *np.float32([per_tick, per_quantum, 1]),
+            *np.int32(counts),
+            *np.float32([per_count, DUE * shop.ticks_per_unit, per_count / shop.ticks_per_unit]),
+        ),
+        mix=Mix(np.float32(np.cumsum(odds) / sum(odds)), *np.float32([0, 2.7]), *np.int32([4, 8])),
         temperature=np.float32(temperature),
         moves=np.int32(3000),
         by_cell=np.True_,
@@ -44,6 +49,7 @@ def assert_scores_are_the_decoders(instance, rules, task):
     counts = np.column_stack([scores.transports, scores.trips, scores.idles])
     astray = np.abs(counts - np.clip(counts, task.aim.lower, task.aim.upper)).sum(1)
     values = 0.1 * scores.makespan + 0.01 * scores.energy + task.aim.per_count * astray
+    values += task.aim.per_count * np.maximum(scores.makespan - DUE, 0)
     assert scores.feasible[found].all()
     np.testing.assert_allclose(walked.values[found], values[found], rtol=1e-5)
     return walked

@@ -8,23 +8,27 @@ less between shops. So that *climb* follows the schedule, and the temperature is
 import jax.numpy as jnp
 from jax import Array
 
-FIRST_CLIMB, LAST_CLIMB = 1e-3, 2e-5
-FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.06, 0.012
+FIRST_CLIMB, LAST_CLIMB = 6e-4, 3e-5
+FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.06, 0.015
+# Energy feels every move, and the makespan few, so a walk after energy climbs this much more.
+THRIFTY_CLIMB = 3.0
+# With this many moves for each operation, a walker has time to rebuild a melted schedule.
+ENOUGH_MOVES = 100
 
 
 def coldness(progress: Array, tried: Array, operations: int) -> Array:
     """0 to 1: how far along the schedule to be, once a walker has `tried` so many moves.
 
-    A budget of few moves an operation starts part of the way, or it would melt the constructed
-    schedule and have no time to rebuild it.
+    A short budget starts part of the way, or it would only ruin the constructed schedule.
     """
     moves_each = tried / jnp.maximum(progress, 1e-6) / operations
-    skipped = jnp.clip(1 - jnp.log10(jnp.maximum(moves_each, 1) / 30) / 2.5, 0, 0.9)
-    return skipped + (1 - skipped) * progress
+    skipped = jnp.clip(jnp.log10(ENOUGH_MOVES / jnp.maximum(moves_each, 1e-3)) / 2.5, 0, 0.9)
+    return skipped + (1 - skipped) * jnp.minimum(progress, 1)
 
 
-def wanted_climb(coldness: Array) -> Array:
-    return FIRST_CLIMB * (LAST_CLIMB / FIRST_CLIMB) ** coldness
+def wanted_climb(coldness: Array, thrift: Array) -> Array:
+    """The climb for each move, of walkers with this share of their weight on energy."""
+    return FIRST_CLIMB * (LAST_CLIMB / FIRST_CLIMB) ** coldness * THRIFTY_CLIMB**thrift
 
 
 def temperatures(coldness: Array, gains: Array) -> Array:
@@ -34,5 +38,5 @@ def temperatures(coldness: Array, gains: Array) -> Array:
 def steered(gains: Array, climbed: Array, wanted: Array) -> Array:
     """The gains (walkers,) after walks that `climbed` so much in all, where `wanted` was due."""
     # The constant keeps the noise of short walks from steering.
-    ratio = jnp.clip((climbed + 0.3) / (wanted + 0.3), 0.5, 2)
+    ratio = jnp.clip((climbed + 0.2) / (wanted + 0.2), 0.5, 2)
     return jnp.clip(gains * ratio**-0.2, 0.15, 6)

@@ -1,35 +1,56 @@
-"""The actions of the policy: ways to draw a walk's moves."""
+"""The policy's task: the mixes of moves it picks from, what it sees, and what it earns."""
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
 from dmome_jax.operators.local.moves import KINDS, Mix
+from dmome_jax.operators.local.walk import Walked
 from dmome_jax.shop.arrays import Shop
+from dmome_jax.shop.decoder import Scores
 
-# Odds of pull, push, exchange, machine, trade and vehicles; the longest window; and tries at a
-# position off the critical path, and on it.
+# Odds of pull, push, exchange, machine, trade and vehicles; the shortest and longest window.
 MIXES = {
-    "even": ((1, 1, 1.2, 1, 1, 0.1), 60, 8, 8),
-    "near": ((1, 1, 1.2, 0.5, 0.5, 0.1), 24, 8, 8),
-    "far": ((1, 1, 1.2, 0.5, 1, 0.1), 160, 8, 8),
-    "routes": ((1, 1, 1.5, 0.2, 0.1, 0.2), 80, 8, 8),
-    "machines": ((1, 1, 0.5, 2, 3, 0.1), 60, 8, 8),
-    "critical": ((1, 1, 1.2, 1, 1, 0.1), 40, 3, 16),
+    "even": ((1, 1, 1.2, 1, 1, 0.1), 2, 60),
+    "near": ((1, 1, 1.2, 1, 1, 0.1), 1, 30),
+    "far": ((1, 1, 1.2, 0.5, 1, 0.1), 4, 120),
+    "routes": ((1, 1, 1.5, 0.3, 0.15, 0.2), 3, 80),
+    "machines": ((1, 1, 0.5, 2, 2, 0.1), 2, 60),
 }
+# Moves tried at a position off the critical path, and on it.
+TRIES, CRITICAL_TRIES = 3, 16
+# Saving idle energy takes moves this much longer: whole jobs must go before a machine can stop.
+THRIFTY_REACH = 6.0
+FEATURES = 6
 
 
-def mixes_for(shop: Shop, actions: Array, critical_path: bool = True) -> Mix:
-    """The mix of each action (walkers,), without the moves that cannot change this shop."""
-    odds, reach, tries, critical_tries = (np.array(c) for c in zip(*MIXES.values(), strict=True))
+def mixes_for(shop: Shop, actions: Array, thrift: Array, critical_path: bool = True) -> Mix:
+    """The mixes of walks (walks,) with this share of their weight on energy."""
+    odds, shortest, longest = (np.float32(c) for c in zip(*MIXES.values(), strict=True))
     flexible = shop.options.shape[1] > 1
     possible = {"machine": flexible, "trade": flexible, "vehicles": shop.vehicles > 1}
-    odds = odds * [possible.get(kind, True) for kind in KINDS]
-    table = Mix(
-        shares=jnp.asarray(odds.cumsum(1) / odds.sum(1, keepdims=True), jnp.float32),
-        log_reach=jnp.asarray(np.log(np.minimum(reach, shop.operations)), jnp.float32),
-        tries=jnp.asarray(tries, jnp.int32),
-        critical_tries=jnp.asarray(critical_tries if critical_path else tries, jnp.int32),
+    odds = odds * np.float32([possible.get(kind, True) for kind in KINDS])
+    reach = jnp.minimum(jnp.asarray(longest)[actions] * THRIFTY_REACH**thrift, shop.operations)
+    # Only the makespan has a critical path.
+    even = jnp.round(TRIES + thrift * (CRITICAL_TRIES - TRIES)) if critical_path else CRITICAL_TRIES
+    return Mix(
+        shares=jnp.asarray(odds.cumsum(1) / odds.sum(1, keepdims=True))[actions],
+        log_least=jnp.log(jnp.clip(reach / 15, 1, jnp.asarray(shortest)[actions])),
+        log_reach=jnp.log(reach),
+        tries=jnp.full(actions.shape, even, jnp.int32),
+        critical_tries=jnp.full(actions.shape, CRITICAL_TRIES, jnp.int32),
     )
-    return jax.tree.map(lambda column: column[actions], table)
+
+
+def observe(shop: Shop, best: Scores, thrift: Array, coldness: Array, gains: Array) -> Array:
+    """(walkers, FEATURES), each about 0 to 1, from the best schedule of each walker's last walk."""
+    span = jnp.maximum(best.makespan, 1e-9)
+    busiest, usual = best.loads.max(1) / span, best.loads.mean(1) / span
+    heat, moved = 0.5 + jnp.log(gains) / 4, best.trips / shop.operations
+    return jnp.stack([thrift, coldness, heat, busiest, usual, moved], 1).astype(jnp.float32)
+
+
+def rewards_for(walked: Walked, wanted_climb: Array) -> Array:
+    """-1 to 1: all that a walk's accepted moves gained, against the climb that was due."""
+    gained = jnp.maximum(walked.climbed + walked.first_cost - walked.cost, 0)
+    return jnp.clip(jnp.log((gained + 0.2) / (wanted_climb + 0.2)), -1, 1)

@@ -16,6 +16,7 @@ COUNTED = ("transports", "trips", "idles")
 _UNBOUNDED = 2**24
 # Pairs of parent and target that each scout chooses among.
 _CHOICES = 8
+SCOUT_TEMPERATURE = 0.05
 
 
 def counted_range(grid: Grid, lower: Array, upper: Array) -> tuple[Array, Array]:
@@ -66,5 +67,7 @@ def send_scouts(
 def worth_a_row(search: Search, found: Scored, may_open_cells: Array) -> Array:
     """(finds,) which to offer. Once the map has its cells, a new one takes a front schedule."""
     repertoire = search.repertoire
-    beaten = (repertoire.front.fitnesses[None] >= found.fitnesses[:, None]).all(-1).any(-1)
+    mine = found.fitnesses[:, None]
+    beaten = (repertoire.front.fitnesses >= mine).all(-1).any(-1)
+    beaten |= ((found.fitnesses >= mine).all(-1) & (found.fitnesses > mine).any(-1)).any(-1)
     return may_open_cells | ~beaten | (repertoire.lookup(found.descriptors) >= 0)

@@ -11,8 +11,8 @@ from dmome_jax.operators.construction import shortest_durations
 from dmome_jax.shop.arrays import Shop
 
 # A *leaning* is the log of the weight on the front's span of energy, over that on its makespan.
-FASTEST, THRIFTIEST = np.log(0.003), np.log(100.0)
-BETWEEN = np.log(0.04), np.log(4.0)
+FASTEST, THRIFTIEST = np.log(0.005), np.log(200.0)
+BETWEEN = np.log(0.08), np.log(12.0)
 
 
 class Weights(NamedTuple):
@@ -20,6 +20,10 @@ class Weights(NamedTuple):
 
     per_tick: Array
     per_quantum: Array
+
+    def thrift(self, shop: Shop) -> Array:
+        """(walkers,) 0 to 1: the share of a typical operation's cost that is energy."""
+        return self.per_quantum * typical_operation(shop)[1]
 
     def values(self, shop: Shop, fitnesses: Array) -> Array:
         """(walkers, points) the cost of fitnesses (points, 2), or (walkers, points, 2)."""

@@ -16,6 +16,7 @@ class Aim(NamedTuple):
         balance: () the weight of the machines' and vehicles' loads, beside the makespan's 1.
         lower, upper: (3,) the wanted range of transports, trips and idles.
         per_count: () the cost of each count outside that range.
+        due, per_late_tick: () a makespan to stay within, in ticks, and the cost of passing it.
     """
 
     per_tick: Array
@@ -24,6 +25,8 @@ class Aim(NamedTuple):
     lower: Array
     upper: Array
     per_count: Array
+    due: Array
+    per_late_tick: Array
 
 
 class Worth(NamedTuple):
@@ -59,6 +62,7 @@ def appraise(cursor: Cursor, aim: Aim, state: Array, loads: Array, trips: Array)
     energy += jnp.sum(shop.transport_power * driven)
     astray = jnp.sum(jnp.maximum(aim.lower - counts, 0) + jnp.maximum(counts - aim.upper, 0))
     rest = aim.per_quantum * energy + aim.per_count * astray
+    rest += aim.per_late_tick * jnp.maximum(makespan - aim.due, 0)
 
     # In shares of the makespan, fourth powers stay far from overflow.
     span = jnp.maximum(makespan, 1).astype(jnp.float32)

@@ -27,11 +27,12 @@ class Mix(NamedTuple):
 
     Attributes:
         shares: (kinds,) cumulative chances, in the order of KINDS, ending at 1.
-        log_reach: () the log of the longest window. Lengths are uniform on a log scale.
+        log_least, log_reach: () logs of the shortest and the longest window. Lengths are uniform on a log scale.
         tries, critical_tries: () moves at each position off the critical path, and on it.
     """
 
     shares: Array
+    log_least: Array
     log_reach: Array
     tries: Array
     critical_tries: Array
@@ -90,7 +91,9 @@ def draw_move(
     """
     size = shop.operations
     kind = jnp.sum(draws[0] >= mix.shares[:-1], dtype=jnp.int32)
-    far = position + jnp.exp(draws[1] * mix.log_reach).astype(jnp.int32)
+    far = position + jnp.exp(mix.log_least + draws[1] * (mix.log_reach - mix.log_least)).astype(
+        jnp.int32
+    )
     far = jnp.where(far < size, far, position + _below(size - position, draws[2]))
     far, here, there = settle(far, read(order, position), read(order, far))
     job, far_job = (row_of(table, operation_of(one)).job for one in (here, there))

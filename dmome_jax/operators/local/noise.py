@@ -20,12 +20,16 @@ def uniforms(seed: Array, counter: Array, count: int) -> Array:
     return ((bits >> 12).astype(jnp.int32).astype(jnp.float32) + 0.5) / 2**20
 
 
-def seed_of(key: Array) -> Array:
-    """A uint32 for a JAX random key."""
+def seeds_for(key: Array, count: int) -> Array:
+    """(count,) uint32 seeds for a JAX random key."""
     words = jax.random.key_data(key)
-    return scrambled(words[0]) ^ words[-1]
+    return scrambled((scrambled(words[0]) ^ words[-1]) + jnp.arange(count, dtype=jnp.uint32))
 
 
 def hashed_uniforms(key: Array, rows: int, columns: int) -> Array:
-    """(rows, columns) `uniforms` for a key. Unlike `jax.random`, they take no time to compile."""
-    return uniforms(seed_of(key), jnp.int32(0), rows * columns).reshape(rows, columns)
+    """(rows, columns) `uniforms` for a key, unrelated to those of another size.
+
+    Unlike `jax.random`, they take no time to compile.
+    """
+    size = rows * columns
+    return uniforms(seeds_for(key, 1)[0], jnp.int32(-size), size).reshape(rows, columns)

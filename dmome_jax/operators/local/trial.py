@@ -16,9 +16,9 @@ from dmome_jax.shop.decoder import duration_on
 from dmome_jax.shop.instance import MAX_TICKS
 
 # What a move is hoped to gain, in units of cost, where the estimates cannot see.
-HOPE = 0.15
-# A move whose processing energy alone costs this much more than is tolerated is not decoded.
-HOPELESS = 1.0
+HOPE = 0.05
+# A move is not decoded if its processing energy exceeds all the time it could save by this much.
+HOPELESS = 0.3
 
 
 class Estimate(NamedTuple):
@@ -65,7 +65,8 @@ def estimate(shop: Shop, aim: Aim, worth: Worth, move: Move, tolerance: Array) -
     slope = jnp.maximum((1 - FINISH_SHARE) * aim.per_tick + idle, 1e-30)
     delay = jnp.clip((spare + HOPE + idle * vacated) / slope, -MAX_TICKS, MAX_TICKS - 128)
     deadline = worth.makespan + delay.astype(jnp.int32)
-    return Estimate(loads, deadline, (loads.max() <= deadline) & (spare > -HOPELESS))
+    saving = vacated * (aim.per_tick + jnp.where(worth.makespan > aim.due, aim.per_late_tick, 0))
+    return Estimate(loads, deadline, (loads.max() <= deadline) & (spare + saving > -HOPELESS))
 
 
 def replay(
