@@ -20,11 +20,12 @@ except ImportError:
     xla_metadata_call = None  # type: ignore[assignment]
 
 
-def _one_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+def _one_kernel(function: Callable[..., Any], in_place: bool = False) -> Callable[..., Any]:
     def using_every_argument(*arguments: Any) -> Any:
         # XLA aborts the process on a kernel with an unused or empty parameter.
-        firsts = [leaf.ravel()[0].astype(jnp.float32) for leaf in jax.tree.leaves(arguments)]
-        return function(*arguments), sum(firsts)
+        leaves = [] if in_place else jax.tree.leaves(arguments)
+        firsts = [leaf.ravel()[0].astype(jnp.float32) for leaf in leaves]
+        return function(*arguments), sum(firsts) if firsts else None
 
     kernel = xla_metadata_call(using_every_argument, xla_cpu_small_call="true", inlineable="false")
 
@@ -36,17 +37,21 @@ def _one_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     return sequential_vmap(call)
 
 
-def native(function: Callable[..., Any]) -> Callable[..., Any]:
+def native(function: Callable[..., Any], in_place: bool = False) -> Callable[..., Any]:
     """`function` as one kernel on a CPU, and unchanged elsewhere.
 
     Pass every traced value as a positional argument, and none that is empty or a random key.
+
+    Args:
+        in_place: let it update its arguments without a copy. It must then use every one of them.
     """
 
     def call(*arguments: Any) -> Any:
         if xla_metadata_call is None:
             return function(*arguments)
         traced_once = jax.jit(function)
-        return lax.platform_dependent(*arguments, cpu=_one_kernel(traced_once), default=traced_once)
+        kernel = _one_kernel(traced_once, in_place)
+        return lax.platform_dependent(*arguments, cpu=kernel, default=traced_once)
 
     return call
 
@@ -97,7 +102,7 @@ def settle(*scalars: Any) -> tuple[Array, ...]:
 
 
 def when(condition: Array, change: Callable[[Any], Any], carry: Any) -> Any:
-    """`change(carry)` if the condition holds, else `carry`. Unlike `lax.cond`, it copies nothing."""
+    """`change(carry)` if `condition`, else `carry`. Unlike `lax.cond`, it copies nothing."""
     return lax.while_loop(
         lambda loop: loop[0], lambda loop: (jnp.array(False), change(loop[1])), (condition, carry)
     )[1]

@@ -39,7 +39,7 @@ class _Shop:
 
 
 def _list_schedule(shop):
-    """{operation: (machine, start, vehicle or None, pickup)}: whatever can start first goes next."""
+    """{operation: (machine, start, vehicle or None, pickup)}: the earliest start goes next."""
     waiting = {op: (0, 0) for op, (_, index) in enumerate(shop.names) if index == 0}
     free, fleet, plan = [0] * len(shop.travel), [(0, 0)] * shop.vehicles, {}
 

@@ -13,8 +13,7 @@ from jax import Array, lax
 from dmome_jax.archive import front, table
 from dmome_jax.archive.cell import NO_SLOT, admit, covers
 from dmome_jax.archive.eviction import EVICTIONS, Eviction
-from dmome_jax.archive.kernel import native_in_place
-from dmome_jax.backend import read, write
+from dmome_jax.backend import native, read, write
 
 REWARD_WITH_ROOM = 1.0
 REWARD_WHEN_FULL = 0.8
@@ -58,7 +57,7 @@ def place(
     decide = partial(_place, eviction=eviction)
     # One kernel cannot sort or scatter, as a user's rule may, nor reduce thousands of floats.
     fits = eviction in EVICTIONS.values() and ledger.fitnesses.shape[1] <= 1000
-    return (native_in_place(decide) if fits else decide)(ledger, cells, fitnesses, wanted)
+    return (native(decide, in_place=True) if fits else decide)(ledger, cells, fitnesses, wanted)
 
 
 def _place(

@@ -13,8 +13,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from dmome_jax.archive.kernel import native_in_place
-from dmome_jax.backend import read, write
+from dmome_jax.backend import native, read, write
 from dmome_jax.policies.network import ADAM_B2, Learner, Parameters, Training, Transitions
 
 # After this many steps without a gradient, momentum has shrunk by 0.9**200 < 1e-9.
@@ -63,7 +62,7 @@ class SparseTraining(NamedTuple):
 
             return lax.fori_loop(0, steps, one, (*start, jnp.float32(0)))
 
-        return native_in_place(kernel)((learner, awake_until), stirred, batches, done, steps)
+        return native(kernel, in_place=True)((learner, awake_until), stirred, batches, done, steps)
 
     def _step(
         self,

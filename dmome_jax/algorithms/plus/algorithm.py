@@ -39,30 +39,29 @@ from dmome_jax.operators.construction import construct
 from dmome_jax.operators.local.aim import Aim
 from dmome_jax.operators.local.noise import hashed_uniforms, seeds_for
 from dmome_jax.operators.local.walk import Walk, Walked, walk
-from dmome_jax.policies import DQN, Policy, Uniform
+from dmome_jax.policies import DQN, POLICIES, Policy
 from dmome_jax.policies.base import require_count
 from dmome_jax.shop.arrays import Shop
 from dmome_jax.shop.decoder import Scores, score
 from dmome_jax.shop.genotype import random_genotypes
 
-POLICIES: dict[str, Policy] = {
-    "dqn": DQN(
-        hidden=(32,),
-        batch_size=32,
-        learning_rate=0.005,
-        discount=0.3,
-        pool_size=128,
-        gradient_steps=1,
-        target_period=10,
-        greedy=0.5,
-        exploration_decay=0.995,
-        exploration_floor=0.3,
-    ),
-    "uniform": Uniform(),
-}
+SMALL_DQN = DQN(
+    hidden=(32,),
+    batch_size=32,
+    learning_rate=0.005,
+    discount=0.3,
+    pool_size=128,
+    gradient_steps=1,
+    target_period=10,
+    greedy=0.5,
+    exploration_decay=0.995,
+    exploration_floor=0.3,
+)
 # The cost of each transport or idle that a walk is away from its target, or from the map's bounds.
 PULL_TO_CELL = 0.5
 LONGEST_WALK = 12_000
+# A cell takes about 20 bytes an operation. These keep a map within a run's first rows.
+MAP_BYTES, MOST_CELLS = 170_000_000, 14_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,10 +72,10 @@ class DmomePlus:
         walkers: long annealing runs, each under its own weighting. By default 8 (4 for the makespan
             alone), or as many as the hardware runs at once.
         scouts: short walks a round toward empty and weak cells. By default one for each walker.
-        policy: "dqn", "uniform" or a policy object. It picks each walk's mix of moves.
+        policy: a name or a policy object. It picks each walk's mix of moves.
         meetings: how often in a run a walker may take over a neighbour's better schedule.
         balance: the weight of even loads beside the makespan.
-        cells: scouts open no cell past this many. By default what fits about 250 MB.
+        cells: scouts open no cell past this many. By default what fits MAP_BYTES.
         constructive, adaptive, give_up_early, critical_path: switches for ablations.
     """
 
@@ -100,7 +99,10 @@ class DmomePlus:
         if isinstance(self.policy, str):
             if self.policy not in POLICIES:
                 raise unknown("policy", self.policy, POLICIES)
-            object.__setattr__(self, "policy", POLICIES[self.policy])
+            policy = SMALL_DQN if self.policy == "dqn" else POLICIES[self.policy]()
+            object.__setattr__(self, "policy", policy)
+        elif not isinstance(self.policy, Policy):
+            raise InputError("policy must be a name, or have init, choose and learn")
 
     def sized_for(self, shop: Shop, platform: str, device_count: int) -> "DmomePlus":
         at_once = (
@@ -262,7 +264,7 @@ class DmomePlus:
         return search.store(found._replace(fitnesses=fitnesses))[0]
 
     def _may_open_cells(self, search: Search) -> Array:
-        fitting = min(2**28 // (20 * search.shop.operations), 15_000)
+        fitting = min(MAP_BYTES // (20 * search.shop.operations), MOST_CELLS)
         return search.repertoire.occupied < (self.cells or fitting)
 
     def _slots(self, shop: Shop) -> int:

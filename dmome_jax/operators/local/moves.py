@@ -27,7 +27,7 @@ class Mix(NamedTuple):
 
     Attributes:
         shares: (kinds,) cumulative chances, in the order of KINDS, ending at 1.
-        log_least, log_reach: () logs of the shortest and the longest window. Lengths are uniform on a log scale.
+        log_least, log_reach: () logs of the shortest and the longest window; its log is uniform.
         tries, critical_tries: () moves at each position off the critical path, and on it.
     """
 
