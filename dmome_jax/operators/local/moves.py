@@ -12,7 +12,7 @@ from jax import Array, lax
 
 from dmome_jax.backend import look_up, settle
 from dmome_jax.operators.local.memory import read, write
-from dmome_jax.operators.local.table import driver_of, operation_of, row_of
+from dmome_jax.operators.local.table import driver_of, entry, operation_of, row_of
 from dmome_jax.shop.arrays import Shop
 from dmome_jax.shop.decoder import duration_on
 
@@ -157,15 +157,18 @@ def draw_move(
 def close_ranks(table: Array, order: Array, position: Array, move: Move) -> tuple[Array, Array]:
     """Shift the window's other operations into place, leaving room before and behind them.
 
-    Returns the order (n,), and the position of the first pushed operation.
+    Also exchanges their drivers. Returns the order (n,), and the position of the first pushed operation.
     """
     spare = jnp.where(move.pulled == NO_JOB, move.last, position)
 
     def shift(at: Array, carry: tuple[Array, Array]) -> tuple[Array, Array]:
         moved, to = carry
-        job = row_of(table, operation_of(read(order, at))).job
+        operation, driver = operation_of(read(order, at)), driver_of(read(order, at))
+        exchanged = (driver == move.driver) | (driver == move.other_driver)
+        driver = jnp.where(exchanged, move.driver + move.other_driver - driver, driver)
+        job = row_of(table, operation).job
         stays = (job != move.pulled) & (job != move.pushed)
-        return write(moved, jnp.where(stays, to, spare), read(order, at)), to + stays
+        return write(moved, jnp.where(stays, to, spare), entry(operation, driver)), to + stays
 
     return lax.fori_loop(position, move.last + 1, shift, (order, position + move.pulled_count))
 

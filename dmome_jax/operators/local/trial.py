@@ -1,5 +1,6 @@
 """Trying one move, with as little decoding as it takes to turn it down."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -85,45 +86,62 @@ def replay(
     """
     size, first_pushed = cursor.shop.operations, operation_of(read(order, position))
     order, pushed_from = close_ranks(table, order, position, move)
-    awaited = []
-    for operation, old, new in move.assignments:
-        # A new machine also changes the trip to the job's next operation.
-        follower = row_of(table, operation).follower if cursor.shop.vehicles else size
-        awaited.append(jnp.where(old == new, -1, jnp.where(follower < size, follower, operation)))
-
-    def moved_entry(order: Array, at: Array) -> tuple[Array, ...]:
-        operation, driver = operation_of(read(order, at)), driver_of(read(order, at))
-        exchanged = (at <= move.last) & ((driver == move.driver) | (driver == move.other_driver))
-        driver = jnp.where(exchanged, move.driver + move.other_driver - driver, driver)
-        pulled = at < position + move.pulled_count
-        pushed = (at >= pushed_from) & (at <= move.last)
-        operation = jnp.where(pushed, first_pushed + at - pushed_from, operation)
-        return settle(
-            jnp.where(pulled, move.first_pulled + at - position, operation),
-            jnp.where(pulled, move.pulled_driver, jnp.where(pushed, move.pushed_driver, driver)),
-        )
+    pulled_to, after = position + move.pulled_count, move.last + 1
+    # A new machine changes an operation's trip, and that of the job's next one.
+    moves, partner_moves = (old != new for _, old, new in move.assignments)
+    awaited = [jnp.where(partner_moves, move.partner, size)]
+    if cursor.shop.vehicles:
+        awaited.append(jnp.where(moves, row_of(table, move.operation).follower, size))
+        awaited.append(jnp.where(partner_moves, row_of(table, move.partner).follower, size))
 
     def in_changes(carry: tuple[Array, ...]) -> Array:
-        *_, at, first, second = carry
-        return (at <= move.last) | (first >= 0) | (second >= 0)
+        _, _, at, *awaited = carry
+        return (at < after) | (reduce(jnp.minimum, awaited) < size)
 
     def place_changed(carry: tuple[Array, ...]) -> tuple[Array, ...]:
+        """One operation that may need a vehicle chosen, then the run of those that do not."""
         order, state, at, *awaited = carry
-        operation, wanted = moved_entry(order, at)
+        operation, wanted = operation_of(read(order, at)), driver_of(read(order, at))
+        pulled, pushed = at < pulled_to, (at >= pushed_from) & (at < after)
+        operation = jnp.where(pushed, first_pushed + at - pushed_from, operation)
+        operation, wanted = settle(
+            jnp.where(pulled, move.first_pulled + at - position, operation),
+            jnp.where(pulled, move.pulled_driver, jnp.where(pushed, move.pushed_driver, wanted)),
+        )
         row = row_of(table, operation)
         driver = cursor.driver_for(state, row, wanted)
         state, _ = cursor.place(state, row, driver)
-        awaited = [jnp.where(operation == one, -1, one) for one in awaited]
-        return write(order, at, entry(operation, driver)), state, at + 1, *awaited
+        order = write(order, at, entry(operation, driver))
+        awaited = [jnp.where(operation == one, size, one) for one in awaited]
+
+        at += 1
+        stop = jnp.where(at < pulled_to, at, pushed_from)
+        stop = jnp.where((at >= after) & (reduce(jnp.minimum, awaited) < size), size, stop)
+
+        def is_plain(carry: tuple[Array, Array]) -> Array:
+            operation = operation_of(read(order, carry[1]))
+            return reduce(jnp.logical_and, (operation != one for one in awaited), carry[1] < stop)
+
+        def place_plain(carry: tuple[Array, Array]) -> tuple[Array, Array]:
+            return _place_at(cursor, table, order, *carry)[0], carry[1] + 1
+
+        return order, *lax.while_loop(is_plain, place_plain, (state, at)), *awaited
 
     def place_unchanged(carry: tuple[Array, Array]) -> tuple[Array, Array]:
         state, at = carry
-        row = row_of(table, operation_of(read(order, at)))
-        state, placed = cursor.place(state, row, driver_of(read(order, at)))
-        return state, jnp.where(placed.makespan_through(row) > deadline, size + 1, at + 1)
+        state, makespan = _place_at(cursor, table, order, state, at)
+        return state, jnp.where(makespan > deadline, size + 1, at + 1)
 
     order, state, at, *_ = lax.while_loop(
         in_changes, place_changed, (order, state, position, *awaited)
     )
     state, at = lax.while_loop(lambda carry: carry[1] < size, place_unchanged, (state, at))
     return order, state, at == size
+
+
+def _place_at(
+    cursor: Cursor, table: Array, order: Array, state: Array, position: Array
+) -> tuple[Array, Array]:
+    row = row_of(table, operation_of(read(order, position)))
+    state, placed = cursor.place(state, row, driver_of(read(order, position)))
+    return state, placed.makespan_through(row)
