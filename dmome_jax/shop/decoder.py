@@ -119,10 +119,8 @@ def decode(shop: Shop, genotype: Genotype) -> tuple[Scores, Timeline]:
         released, parked = _at(state, released_at + vehicle), _at(state, parked_at + vehicle)
         empty, loaded = travel_time(shop, parked, source), travel_time(shop, source, machine)
         duration = duration_on(shop, operation, machine)
-        # Settling the look-ups too keeps XLA from repeating them for each value that is written.
-        reads = job, operation, machine, source, vehicle, ready, free, released, parked
-        *settled, empty, loaded, duration = settle(*reads, empty, loaded, duration)
-        job, operation, machine, source, vehicle, ready, free, released, parked = settled
+        # These say where to write, so they too must be read before any write.
+        job, machine, vehicle = settle(job, machine, vehicle)
         carried = needs_vehicle(shop, source, machine)
         empty, loaded = jnp.where(carried, empty, 0), jnp.where(carried, loaded, 0)
         pickup = jnp.where(carried, jnp.maximum(released + empty, ready), ready)

@@ -101,7 +101,7 @@ def _drive(route: Route, trips: list[Trip], travel: Matrix) -> tuple[Route, int]
 
 
 def _continuations(route: Route, tied: list[Trip], travel: Matrix) -> Iterator[Route]:
-    for order in (_chained(route.place, tied), tied) if len(tied) > 1 else (tied,):
+    for order in (_chained(route.place, tied, travel), tied) if len(tied) > 1 else (tied,):
         longer, done = _drive(route, order, travel)
         if done == len(tied):
             yield longer
@@ -113,10 +113,12 @@ def _continuations(route: Route, tied: list[Trip], travel: Matrix) -> Iterator[R
                     yield whole
 
 
-def _chained(place: int, tied: list[Trip]) -> list[Trip]:
+def _chained(place: int, tied: list[Trip], travel: Matrix) -> list[Trip]:
     """The trips that follow on from `place` by their stated origins (Hierholzer's algorithm)."""
     leaving = defaultdict(list)
-    for trip in reversed(tied):
+    # Only the first of a tie can have an empty leg that takes time.
+    starts_far = [t for t in tied if t.stated_origin == place and travel[place][t.source] > 0]
+    for trip in reversed(starts_far + [trip for trip in tied if trip not in starts_far]):
         leaving[trip.stated_origin].append(trip)
     path: list[Trip] = []
     chain: list[Trip] = []

@@ -126,7 +126,7 @@ class DmomePlus:
         shop, count = search.shop, self._walkers
         start_key, policy_key = jax.random.split(key)
         if self.constructive:
-            weights = weights_for(search, sum(leanings(count)) / 2)
+            weights = weights_for(search, jnp.asarray(leanings(count)).mean(0))
             genotypes = construct(shop, start_key, *weights)
         else:
             genotypes = random_genotypes(start_key, shop, count)

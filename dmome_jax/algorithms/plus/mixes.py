@@ -26,10 +26,10 @@ FEATURES = 6
 
 def mixes_for(shop: Shop, actions: Array, thrift: Array, critical_path: bool = True) -> Mix:
     """The mixes of walks (walks,) with this share of their weight on energy."""
-    odds, shortest, longest = (np.float32(c) for c in zip(*MIXES.values(), strict=True))
+    odds, shortest, longest = (np.array(c, np.float32) for c in zip(*MIXES.values(), strict=True))
     flexible = shop.options.shape[1] > 1
     possible = {"machine": flexible, "trade": flexible, "vehicles": shop.vehicles > 1}
-    odds = odds * np.float32([possible.get(kind, True) for kind in KINDS])
+    odds = odds * np.array([possible.get(kind, True) for kind in KINDS], np.float32)
     reach = jnp.minimum(jnp.asarray(longest)[actions] * THRIFTY_REACH**thrift, shop.operations)
     # Only the makespan has a critical path.
     even = jnp.round(TRIES + thrift * (CRITICAL_TRIES - TRIES)) if critical_path else CRITICAL_TRIES

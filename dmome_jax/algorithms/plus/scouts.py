@@ -47,10 +47,10 @@ def send_scouts(
     rows, slots = uniform_places(repertoire, key, scouts * _CHOICES)
 
     draws = hashed_uniforms(key, len(rows), 1 + len(grid.shape))
-    distances = np.maximum(np.float32(grid.shape) / 8, 4) ** draws[:, :1]
+    distances = np.maximum(np.array(grid.shape, np.float32) / 8, 4) ** draws[:, :1]
     ways = 2 * draws[:, 1:] - 1
     cells = repertoire.cells[rows] + jnp.round(ways * distances).astype(jnp.int32)
-    targets = grid.centres(jnp.clip(cells, 0, np.int32(grid.shape) - 1))
+    targets = grid.centres(jnp.clip(cells, 0, np.array(grid.shape, np.int32) - 1))
     target_rows = repertoire.lookup(targets)
 
     parents = weights.values(shop, repertoire.fitnesses[rows, slots].reshape(scouts, _CHOICES, 2))

@@ -36,12 +36,12 @@ class Weights(NamedTuple):
 def leanings(walkers: int) -> tuple[np.ndarray, np.ndarray]:
     """(walkers,) the low and high ends of each walker's band. The outer two hold the extremes."""
     if walkers < 3:
-        ends = np.float32([FASTEST, THRIFTIEST][:walkers])
+        ends = np.array([FASTEST, THRIFTIEST][:walkers], np.float32)
         return ends, ends
     edges = np.linspace(*BETWEEN, walkers - 1)
     return (
-        np.float32([FASTEST, *edges[:-1], THRIFTIEST]),
-        np.float32([FASTEST, *edges[1:], THRIFTIEST]),
+        np.array([FASTEST, *edges[:-1], THRIFTIEST], np.float32),
+        np.array([FASTEST, *edges[1:], THRIFTIEST], np.float32),
     )
 
 
