@@ -89,16 +89,14 @@ def _operations(
     whole = line.operation, line.machine, line.vehicle, line.origin
     times = line.start, line.end, line.pickup, line.arrival, line.departure
     columns = [column.tolist() for column in (*whole, *(time / ticks for time in times))]
-    return tuple(
-        ScheduledOperation(*steps[index], machine, start, end)
-        if vehicle == NO_VEHICLE
-        else ScheduledOperation(
-            *steps[index], machine, start, end, vehicle + 1, pickup, delivery, origin, departure
-        )
-        for index, machine, vehicle, origin, start, end, pickup, delivery, departure in zip(
-            *columns, strict=True
-        )
-    )
+    rows = []
+    for index, machine, vehicle, origin, start, end, pickup, delivery, departure in zip(
+        *columns, strict=True
+    ):
+        job, step = steps[index]
+        trip = () if vehicle == NO_VEHICLE else (vehicle + 1, pickup, delivery, origin, departure)
+        rows.append(ScheduledOperation(job, step, machine, start, end, *trip))
+    return tuple(rows)
 
 
 def _energies(instance: Instance, *spans: np.ndarray) -> dict[str, np.ndarray]:
