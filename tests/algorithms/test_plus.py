@@ -75,3 +75,11 @@ def test_a_short_budget_starts_colder_but_ends_as_cold():
 def test_bad_settings_are_named(settings, cause):
     with pytest.raises(dm.InputError, match=cause):
         DmomePlus(**settings)
+
+
+def test_a_long_budget_anneals_a_small_shop_several_times_and_ends_cold():
+    progress = np.linspace(0.001, 1, 1000)
+    small, large = (np.asarray(cooling.coldness(progress, 1e6 * progress, n)) for n in (20, 200))
+    assert (np.diff(small) < -0.5).sum() >= 5
+    assert (np.diff(large) > 0).all()
+    assert small[-1] == pytest.approx(1)

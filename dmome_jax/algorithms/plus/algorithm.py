@@ -180,7 +180,7 @@ class DmomePlus:
         scores = jax.tree.map(lambda leaf: leaf[best], scores)
         coldness = self._coldness(search, state)
         thrift = Weights(tasks.aim.per_tick, tasks.aim.per_quantum).thrift(shop)
-        wanted = tasks.moves * cooling.wanted_climb(coldness, thrift)
+        wanted = tasks.moves * cooling.wanted_climb(coldness, thrift, shop.operations)
         gains = (
             cooling.steered(state.gains, walked.climbed, wanted) if self.adaptive else state.gains
         )
@@ -215,7 +215,7 @@ class DmomePlus:
         )
         grid = search.settings.grid(shop)
         bounds = (jnp.tile(jnp.float32(end), (count, 1)) for end in (grid.lower, grid.upper))
-        aim = self._aim(filling, *counted_range(grid, *bounds))
+        aim = self._aim(shop, filling, *counted_range(grid, *bounds))
         return state, Walk(
             genotype=genotypes,
             aim=aim._replace(due=due, per_late_tick=per_late_tick),
@@ -235,7 +235,7 @@ class DmomePlus:
         half = jnp.float32(grid.widths) / 2
         return Walk(
             genotype=parents,
-            aim=self._aim(weights, *counted_range(grid, targets - half, targets + half)),
+            aim=self._aim(shop, weights, *counted_range(grid, targets - half, targets + half)),
             mix=mixes_for(shop, jnp.zeros(count, jnp.int32), jnp.zeros(count), False),
             temperature=jnp.full(count, SCOUT_TEMPERATURE, jnp.float32),
             moves=jnp.full(count, length),
@@ -243,9 +243,11 @@ class DmomePlus:
             seed=seeds_for(key, count),
         )
 
-    def _aim(self, weights: Weights, lower: Array, upper: Array) -> Aim:
+    def _aim(self, shop: Shop, weights: Weights, lower: Array, upper: Array) -> Aim:
         each = partial(jnp.full_like, weights.per_tick)
-        return Aim(*weights, each(self.balance), lower, upper, each(PULL_TO_CELL), each(0), each(0))
+        # With few operations, even loads say little about the makespan.
+        balance = self.balance * min(shop.operations / cooling.SMALL_SHOP, 1)
+        return Aim(*weights, each(balance), lower, upper, each(PULL_TO_CELL), each(0), each(0))
 
     def _coldness(self, search: Search, state: Walkers) -> Array:
         """(walkers,). Those that will fill gaps must be cold by then."""

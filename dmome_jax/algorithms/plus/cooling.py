@@ -12,23 +12,34 @@ FIRST_CLIMB, LAST_CLIMB = 6e-4, 3e-5
 FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.06, 0.015
 # Energy feels every move, and the makespan few, so a walk after energy climbs this much more.
 THRIFTY_CLIMB = 3.0
+# A shop of fewer operations stays warmer: it soon visits its best schedules unless it freezes.
+SMALL_SHOP, MOST_WARMING = 80, 5.0
 # With this many moves for each operation, a walker has time to rebuild a melted schedule.
 ENOUGH_MOVES = 100
+SHORTEST_CYCLE = 150_000.0
 
 
 def coldness(progress: Array, tried: Array, operations: int) -> Array:
     """0 to 1: how far along the schedule to be, once a walker has `tried` so many moves.
 
     A short budget starts part of the way, or it would only ruin the constructed schedule.
+    A long one runs through it several times before the last, since a longer anneal of a small
+    shop ends in the same few valleys.
     """
-    moves_each = tried / jnp.maximum(progress, 1e-6) / operations
+    budget = tried / jnp.maximum(progress, 1e-6)
+    moves_each, cycle = budget / operations, max(3.0 * operations**3, SHORTEST_CYCLE)
     skipped = jnp.clip(jnp.log10(ENOUGH_MOVES / jnp.maximum(moves_each, 1e-3)) / 2.5, 0, 0.9)
-    return skipped + (1 - skipped) * jnp.minimum(progress, 1)
+    in_cycles = (budget > 3 * cycle) & (budget - tried > cycle)
+    last = jnp.where(budget > 3 * cycle, 1 - (budget - tried) / cycle, progress)
+    along = jnp.where(in_cycles, tried / cycle % 1, jnp.minimum(last, 1))
+    return skipped + (1 - skipped) * along
 
 
-def wanted_climb(coldness: Array, thrift: Array) -> Array:
+def wanted_climb(coldness: Array, thrift: Array, operations: int) -> Array:
     """The climb for each move, of walkers with this share of their weight on energy."""
-    return FIRST_CLIMB * (LAST_CLIMB / FIRST_CLIMB) ** coldness * THRIFTY_CLIMB**thrift
+    warming = min(max(SMALL_SHOP / operations, 1) ** 1.5, MOST_WARMING)
+    first, last = FIRST_CLIMB * warming**0.6, LAST_CLIMB * warming
+    return first * (last / first) ** coldness * THRIFTY_CLIMB**thrift
 
 
 def temperatures(coldness: Array, gains: Array) -> Array:
@@ -39,4 +50,4 @@ def steered(gains: Array, climbed: Array, wanted: Array) -> Array:
     """The gains (walkers,) after walks that `climbed` so much in all, where `wanted` was due."""
     # The constant keeps the noise of short walks from steering.
     ratio = jnp.clip((climbed + 0.2) / (wanted + 0.2), 0.5, 2)
-    return jnp.clip(gains * ratio**-0.2, 0.15, 6)
+    return jnp.clip(gains * ratio**-0.2, 0.15, 16)
