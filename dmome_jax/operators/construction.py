@@ -13,11 +13,13 @@ from dmome_jax.shop.genotype import Genotype
 
 # How many waiting operations compete at each step. More would make a step grow with the shop.
 RIVALS = 24
+# XLA hands larger float reductions to a library, which a native kernel cannot call.
+_LARGEST_TABLE = 3000
 
 
 def shortest_durations(shop: Shop) -> Array:
     """(n,) each operation's ticks on its fastest machine."""
-    return jnp.where(shop.durations < 0, jnp.inf, shop.durations).min(1)
+    return jnp.where(shop.durations < 0, jnp.inf, shop.durations.astype(jnp.float32)).min(1)
 
 
 def construct(shop: Shop, key: Array, per_tick: Array, per_quantum: Array) -> Genotype:
@@ -39,7 +41,8 @@ def construct(shop: Shop, key: Array, per_tick: Array, per_quantum: Array) -> Ge
 
 def _construct(shared: tuple[Shop, Array], task: tuple[Array, Array, Array]) -> Genotype:
     (shop, softness), (queue, per_tick, per_quantum) = shared, task
-    cursor, size, rivals = Cursor(shop), shop.operations, min(RIVALS, shop.operations)
+    cursor, size = Cursor(shop), shop.operations
+    rivals = min(RIVALS, size, _LARGEST_TABLE // max(shop.options.shape[1], shop.vehicles))
 
     def costs(state: Array, jobs: Array, operations: Array, sources: Array) -> tuple[Array, ...]:
         """(rivals, options) machines and the best ones' costs, and (rivals,) the least possible."""

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 import dmome_jax as dm
+from dmome_jax.algorithms.base import Search
 from dmome_jax.algorithms.plus import DmomePlus, cooling
 from dmome_jax.operators.construction import construct
 from tests import shops
@@ -83,3 +84,20 @@ def test_a_long_budget_anneals_a_small_shop_several_times_and_ends_cold():
     assert (np.diff(small) < -0.5).sum() >= 5
     assert (np.diff(large) > 0).all()
     assert small[-1] == pytest.approx(1)
+
+
+def test_construction_compiles_for_hundreds_of_machines_and_vehicles():
+    travel = (1 - np.eye(201, dtype=int)).tolist()
+    anywhere = dict.fromkeys(range(1, 201), 2)
+    instance = dm.Instance.from_lists([[anywhere]] * 30, vehicles=300, travel=travel)
+    weights = np.float32([1]), np.float32([0])
+    built = jax.jit(construct)(dm.as_shop(instance), jax.random.key(0), *weights)
+    assert len(set(built.machines[0].tolist())) == len(set(built.vehicles[0].tolist())) == 30
+
+
+def test_a_step_keeps_its_types_when_the_caller_enables_64_bits():
+    algorithm, key = DmomePlus(), jax.random.key(0)
+    with jax.enable_x64():
+        before = jax.eval_shape(algorithm.init, Search.start(dm.as_shop(shops.EXAMPLE)), key)
+        after = jax.eval_shape(algorithm.step, *before, key)[:2]
+    assert [a.dtype for a in jax.tree.leaves(after)] == [b.dtype for b in jax.tree.leaves(before)]

@@ -236,7 +236,7 @@ class DmomePlus:
         return Walk(
             genotype=parents,
             aim=self._aim(shop, weights, *counted_range(grid, targets - half, targets + half)),
-            mix=mixes_for(shop, jnp.zeros(count, jnp.int32), jnp.zeros(count), False),
+            mix=mixes_for(shop, jnp.zeros(count, jnp.int32), jnp.zeros(count, jnp.float32), False),
             temperature=jnp.full(count, SCOUT_TEMPERATURE, jnp.float32),
             moves=jnp.full(count, length),
             by_cell=jnp.ones(count, bool),

@@ -1,5 +1,6 @@
 """Weightings of makespan and energy, in units that fit the shop and its front."""
 
+from math import log
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -11,8 +12,8 @@ from dmome_jax.operators.construction import shortest_durations
 from dmome_jax.shop.arrays import Shop
 
 # A *leaning* is the log of the weight on the front's span of energy, over that on its makespan.
-FASTEST, THRIFTIEST = np.log(0.005), np.log(200.0)
-BETWEEN = np.log(0.08), np.log(12.0)
+FASTEST, THRIFTIEST = log(0.005), log(200.0)
+BETWEEN = log(0.08), log(12.0)
 
 
 class Weights(NamedTuple):
@@ -65,7 +66,7 @@ def weights_for(search: Search, leaning: Array) -> Weights:
     least = -front.fitnesses.max(0) * scale
     most = -jnp.where(front.filled[:, None], front.fitnesses, jnp.inf).min(0) * scale
     # A young front may be one point. The floors keep its weights in the usual range.
-    spans = jnp.maximum(most - least, jnp.array([0.1, 0.02]) * least)
+    spans = jnp.maximum(most - least, jnp.array([0.1, 0.02], jnp.float32) * least)
     usual = 4 * ticks / (quanta * shop.machines)
     rate = jnp.where((front.size > 0) & (spans > 0).all(), spans[0] / spans[1], usual)
     rate *= jnp.exp(leaning)

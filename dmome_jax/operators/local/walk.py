@@ -197,7 +197,8 @@ def _begin(cursor: Cursor, task: Walk, slots: int) -> _Sweep:
         return prefix, entry(operation, driver)
 
     (state, _), order = lax.scan(place, _Prefix(cursor.start(), shop.job_bounds[:-1]), sequence)
-    loads = jnp.where(machines[:, None] == jnp.arange(shop.machines + 1), shop.durations, 0).sum(0)
+    loads = jnp.where(machines[:, None] == jnp.arange(shop.machines + 1), shop.durations, 0)
+    loads = loads.sum(0, dtype=jnp.int32)
     worth = appraise(cursor, task.aim, state, loads, _trips(shop, table, order))
     finds = note(no_finds(slots, shop.operations), task.by_cell, worth, order, table)
     tried = jnp.int32(0)
