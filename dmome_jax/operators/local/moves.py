@@ -157,7 +157,7 @@ def draw_move(
 def close_ranks(table: Array, order: Array, position: Array, move: Move) -> tuple[Array, Array]:
     """Shift the window's other operations into place, leaving room before and behind them.
 
-    Also exchanges their drivers. Returns the order (n,), and the position of the first pushed operation.
+    Also exchanges their drivers. Returns the order (n,), and where the pushed operations go.
     """
     spare = jnp.where(move.pulled == NO_JOB, move.last, position)
 
