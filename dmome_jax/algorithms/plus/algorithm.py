@@ -7,6 +7,7 @@ from numbers import Real
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
 from dmome_jax.algorithms.base import Info, Scored, Search, parallel_step
@@ -35,7 +36,7 @@ from dmome_jax.algorithms.plus.weights import (
 from dmome_jax.archive import fitnesses_of
 from dmome_jax.backend import native
 from dmome_jax.errors import InputError, unknown
-from dmome_jax.operators.construction import construct
+from dmome_jax.operators.construction import STYLES, Style, construct
 from dmome_jax.operators.local.aim import Aim
 from dmome_jax.operators.local.noise import hashed_uniforms, seeds_for
 from dmome_jax.operators.local.walk import Walk, Walked, walk
@@ -114,7 +115,7 @@ class DmomePlus:
         return round(min(3 + shop.operations / 25, 60))
 
     def init_cost(self, shop: Shop) -> int:
-        return self._walkers
+        return self._walkers * len(STYLES)
 
     def step_cost(self, shop: Shop) -> int:
         return (self._walkers + self._scouts) * LONGEST_WALK
@@ -126,13 +127,16 @@ class DmomePlus:
         shop, count = search.shop, self._walkers
         start_key, policy_key = jax.random.split(key)
         if self.constructive:
-            weights = weights_for(search, jnp.asarray(leanings(count)).mean(0))
-            genotypes = construct(shop, start_key, *weights)
+            weights = weights_for(search, jnp.tile(np.mean(leanings(count), 0), len(STYLES)))
+            styles = Style(*np.repeat(STYLES, count, 0).T)
+            genotypes = construct(shop, start_key, *weights, styles)
         else:
-            genotypes = random_genotypes(start_key, shop, count)
+            genotypes = random_genotypes(start_key, shop, self.init_cost(shop))
         search, scored, _ = search.offer(genotypes)
+        # Before its first walk, a walker moves to the best of all these by its own weights.
+        scored = jax.tree.map(lambda leaf: leaf[:count], scored)
         return search, Walkers(
-            genotypes=genotypes,
+            genotypes=scored.genotypes,
             fitnesses=scored.fitnesses,
             gains=jnp.ones(count, jnp.float32),
             observations=jnp.zeros((count, FEATURES), jnp.float32),
@@ -186,7 +190,7 @@ class DmomePlus:
         )
         observations, rewards = (
             observe(shop, scores, thrift, coldness, gains),
-            rewards_for(walked, wanted),
+            rewards_for(shop, tasks.genotype, walked.genotype),
         )
         policy, loss = self._policy.learn(
             state.policy, key, state.observations, state.actions, rewards, observations

@@ -1,13 +1,14 @@
 """The policy's task: the mixes of moves it picks from, what it sees, and what it earns."""
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
 from dmome_jax.operators.local.moves import KINDS, Mix
-from dmome_jax.operators.local.walk import Walked
 from dmome_jax.shop.arrays import Shop
 from dmome_jax.shop.decoder import Scores
+from dmome_jax.shop.genotype import Genotype
 
 # Odds of pull, push, exchange, machine, trade and vehicles; the shortest and longest window.
 MIXES = {
@@ -50,7 +51,21 @@ def observe(shop: Shop, best: Scores, thrift: Array, coldness: Array, gains: Arr
     return jnp.stack([thrift, coldness, heat, busiest, usual, moved], 1).astype(jnp.float32)
 
 
-def rewards_for(walked: Walked, wanted_climb: Array) -> Array:
-    """-1 to 1: all that a walk's accepted moves gained, against the climb that was due."""
-    gained = jnp.maximum(walked.climbed + walked.first_cost - walked.cost, 0)
-    return jnp.clip(jnp.log((gained + 0.2) / (wanted_climb + 0.2)), -1, 1)
+def rewards_for(shop: Shop, before: Genotype, after: Genotype) -> Array:
+    """(walkers,) -1 to 1: how far each walk got from its start, against the round's other walks.
+
+    At a given temperature, the better mix is the one that reaches other schedules sooner. Counting
+    accepted moves would reward those that the next move undoes.
+    """
+
+    def mean_positions(sequence: Array) -> Array:
+        sums = jax.ops.segment_sum(
+            jnp.arange(shop.operations, dtype=jnp.float32), sequence, shop.jobs
+        )
+        return sums / jnp.diff(shop.job_bounds)
+
+    old, new = (jax.vmap(mean_positions)(genotypes.sequence) for genotypes in (before, after))
+    shifted = jnp.abs(new - old).sum(1)
+    reassigned = (before.machines != after.machines).sum(1, dtype=jnp.float32)
+    distance = jnp.log1p(shifted) + jnp.log1p(reassigned) / 2
+    return jnp.clip(distance - distance.mean(), -1, 1).astype(jnp.float32)

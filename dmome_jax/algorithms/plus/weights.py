@@ -14,6 +14,8 @@ from dmome_jax.shop.arrays import Shop
 # A *leaning* is the log of the weight on the front's span of energy, over that on its makespan.
 FASTEST, THRIFTIEST = log(0.005), log(200.0)
 BETWEEN = log(0.08), log(12.0)
+# The shortest makespan is the hardest point of the front, so it gets more than one walker.
+FASTEST_ONE_IN = 4
 
 
 class Weights(NamedTuple):
@@ -39,10 +41,11 @@ def leanings(walkers: int) -> tuple[np.ndarray, np.ndarray]:
     if walkers < 3:
         ends = np.array([FASTEST, THRIFTIEST][:walkers], np.float32)
         return ends, ends
-    edges = np.linspace(*BETWEEN, walkers - 1)
+    fastest = [FASTEST] * max(walkers // FASTEST_ONE_IN, 1)
+    edges = np.linspace(*BETWEEN, walkers - len(fastest))
     return (
-        np.array([FASTEST, *edges[:-1], THRIFTIEST], np.float32),
-        np.array([FASTEST, *edges[1:], THRIFTIEST], np.float32),
+        np.array([*fastest, *edges[:-1], THRIFTIEST], np.float32),
+        np.array([*fastest, *edges[1:], THRIFTIEST], np.float32),
     )
 
 
