@@ -7,6 +7,7 @@ import numpy as np
 
 import dmome_jax as dm
 from benchmarks import shops
+from benchmarks.enhanced import WithEnhancedSearch
 
 SHOPS = ("100J10M", "Mk9", "mk10")
 VARIANTS = {
@@ -19,6 +20,7 @@ VARIANTS = {
     "no weight on even loads": {"balance": 0.0},
     "no meetings": {"meetings": 0},
     "no scouts": {"scouts": 0},
+    "ES1-5 added": {"algorithm": WithEnhancedSearch()},
 }
 
 

@@ -14,6 +14,8 @@ FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.06, 0.015
 THRIFTY_CLIMB = 3.0
 # A shop of fewer operations stays warmer: it soon visits its best schedules unless it freezes.
 SMALL_SHOP, MOST_WARMING = 80, 5.0
+# One of more stays colder: it has no time to recover from heat.
+LARGE_SHOP = 250
 # With this many moves for each operation, a walker has time to rebuild a melted schedule.
 ENOUGH_MOVES = 100
 SHORTEST_CYCLE = 150_000.0
@@ -38,6 +40,7 @@ def coldness(progress: Array, tried: Array, operations: int) -> Array:
 def wanted_climb(coldness: Array, thrift: Array, operations: int) -> Array:
     """The climb for each move, of walkers with this share of their weight on energy."""
     warming = min(max(SMALL_SHOP / operations, 1) ** 1.5, MOST_WARMING)
+    warming *= min(LARGE_SHOP / operations, 1) ** 0.7
     first, last = FIRST_CLIMB * warming**0.6, LAST_CLIMB * warming
     return first * (last / first) ** coldness * THRIFTY_CLIMB**thrift
 

@@ -103,6 +103,7 @@ def walk(shop: Shop, task: Walk, slots: int, give_up_early: bool = True) -> Walk
 
     def visit(position: Array, carry: tuple[_Sweep, _Prefix]) -> tuple[_Sweep, _Prefix]:
         sweep, prefix = carry
+        # A look ahead only: a move may yet put another operation here.
         _, is_critical = decode_next(sweep, position, prefix)
         tries = jnp.where(is_critical, task.mix.critical_tries, task.mix.tries)
         stop = jnp.minimum(sweep.tried + tries, task.moves)
