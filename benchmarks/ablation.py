@@ -3,13 +3,17 @@
 python -m benchmarks.ablation INSTANCES
 """
 
+from collections import defaultdict
+from functools import partial
+from itertools import product
+
 import numpy as np
 
 import dmome_jax as dm
 from benchmarks import shops
 from benchmarks.enhanced import WithEnhancedSearch
 
-SHOPS = ("100J10M", "Mk9", "mk10")
+SHOPS = ("20J8M", "100J10M", "Mk9", "mk10")
 VARIANTS = {
     "the default": {},
     "uniform choice, no DQN": {"policy": "uniform"},
@@ -24,36 +28,49 @@ VARIANTS = {
 }
 
 
+def front_figures(name, reference, result):
+    ratio = shops.hypervolume_ratio(shops.points_of(result), reference)
+    return {f"{name} hypervolume, %": 100 * ratio, f"{name} MOQD": result.history[-1]["moqd_score"]}
+
+
+def makespan_figures(name, best, result):
+    return {f"{name} gap, %": 100 * (result.front[0].makespan / best - 1)}
+
+
+def spread(values):
+    error = np.std(values, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan
+    digits = 0 if np.mean(values) > 200 else 1
+    return f"{np.mean(values):,.{digits}f} ± {error:.{digits}f}"
+
+
 def main():
     parser = shops.flags_for(__doc__, seconds=3)
     parser.add_argument("--variants", nargs="+", choices=VARIANTS, default=list(VARIANTS))
+    parser.set_defaults(seeds=5, only=SHOPS)
     flags = parser.parse_args()
-    flags.only = flags.only or SHOPS
-    fronts, references = shops.energy_shops(flags), shops.reference_fronts(flags)
-    known = {p: best for p, (best, _) in shops.best_known(flags).items() if p.stem in flags.only}
-    columns = [f"{name} {figure}" for name in fronts for figure in ("hypervolume ratio", "MOQD")]
-    shops.print_header("variant", *columns, *(f"{path.stem} gap, %" for path in known))
+    references = shops.reference_fronts(flags)
+    measures = {
+        path: partial(front_figures, name, references[name])
+        for name, path in shops.energy_shops(flags).items()
+    } | {
+        path: partial(makespan_figures, path.stem, best)
+        for path, (best, _) in shops.best_known(flags).items()
+        if path.stem in flags.only
+    }
+    figures = {variant: defaultdict(list) for variant in flags.variants}
+    evaluations = {variant: [] for variant in flags.variants}
+    # Variants take turns, so that a drift in the machine's speed touches all alike.
+    for path, seed, variant in product(measures, range(flags.seeds), flags.variants):
+        result = dm.solve(path, seconds=flags.seconds, seed=seed, **VARIANTS[variant])
+        evaluations[variant].append(result.evaluations)
+        for column, value in measures[path](result).items():
+            figures[variant][column].append(value)
 
-    def spread(values, digits):
-        error = np.std(values, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan
-        return f"{np.mean(values):,.{digits}f} ± {error:.{digits}f}"
-
-    for variant in flags.variants:
-
-        def runs(path, settings=VARIANTS[variant]):
-            for seed in range(flags.seeds):
-                yield dm.solve(path, seconds=flags.seconds, seed=seed, **settings)
-
-        cells = []
-        for name, path in fronts.items():
-            results = list(runs(path))
-            ratios = [
-                shops.hypervolume_ratio(shops.points_of(r), references[name]) for r in results
-            ]
-            cells += [spread(ratios, 3), spread([r.history[-1]["moqd_score"] for r in results], 0)]
-        for path, best in known.items():
-            cells.append(spread([100 * (r.front[0].makespan / best - 1) for r in runs(path)], 1))
-        shops.print_row(variant, *cells)
+    first = flags.variants[0]
+    shops.print_header("variant", *figures[first], "evaluations")
+    for variant, columns in figures.items():
+        speed = np.exp(np.log(np.divide(evaluations[variant], evaluations[first])).mean())
+        shops.print_row(variant, *map(spread, columns.values()), f"{speed:.2f}")
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 python -m benchmarks.makespans INSTANCES [--sets mkt brandimarte]
 
 A run stops once it meets the published lower bound, where no more time could improve it. A
-schedule that beats a best-known makespan is saved under benchmarks/records/.
+schedule that beats a best-known makespan is saved under benchmarks/records/, without its instance.
 """
 
 from pathlib import Path
@@ -12,6 +12,7 @@ import numpy as np
 
 import dmome_jax as dm
 from benchmarks import shops
+from dmome_jax.formats.schedules import write_front
 
 SECONDS = {"deroussi-norre": 10, "mfjst": 10, "bilge-ulusoy": 10, "mkt": 60, "brandimarte": 60}
 RECORDS = Path(__file__).parent / "records"
@@ -21,7 +22,9 @@ def makespan(path, best, bound, seconds, seed):
     result = dm.solve(path, seconds=seconds, seed=seed, target_makespan=bound)
     found = result.front[0].makespan
     if found < best:
-        result.save(RECORDS / f"{path.stem}-{found:g}", overwrite=True)
+        RECORDS.mkdir(exist_ok=True)
+        record = RECORDS / f"{path.stem}-{found:g}.json"
+        write_front(record, result.instance, result.rules, result.front[:1])
     return found
 
 

@@ -5,7 +5,9 @@ import pytest
 import dmome_jax as dm
 from dmome_jax.algorithms.base import Search
 from dmome_jax.algorithms.plus import DmomePlus, cooling
+from dmome_jax.algorithms.plus.mixes import rewards_for
 from dmome_jax.operators.construction import construct
+from dmome_jax.shop.genotype import Genotype
 from tests import shops
 from tests.genotypes import drawn_genotypes
 
@@ -52,6 +54,26 @@ def test_construction_follows_its_weights_and_beats_chance():
     chance = jax.device_get(dm.evaluate(instance, drawn_genotypes(instance, 1000, 0)))
     assert quick < min(slow, 0.7 * chance.makespan.min())
     assert cheap < min(dear, 0.8 * chance.energy.min())
+
+
+def test_construction_spares_a_lone_vehicle_the_trips_to_slightly_faster_machines():
+    job = [{machine: 2 if machine == best else 3 for machine in (1, 2, 3)} for best in (1, 2, 3)]
+    travel = (10 - 10 * np.eye(4, dtype=int)).tolist()
+    instance = dm.Instance.from_lists([job] * 9, vehicles=1, travel=travel)
+    weights = np.float32([1]), np.float32([0])
+    built = jax.jit(construct)(dm.as_shop(instance), jax.random.key(0), *weights)
+    # The ninth job is delivered at 9 * 10 + 8 * 10, and takes 2 + 3 + 3 where it is.
+    assert dm.evaluate(instance, built).makespan[0] == 178
+
+
+def test_the_walk_that_got_furthest_earns_most():
+    shop = dm.as_shop(dm.Instance.from_lists([[{1: 1, 2: 1}]] * 4))
+    ones = np.ones((3, 4), np.int32)
+    before = Genotype(np.int32([[0, 1, 2, 3]] * 3), ones, 0 * ones)
+    after = before._replace(sequence=np.int32([[0, 1, 2, 3], [1, 0, 2, 3], [3, 2, 1, 0]]))
+    distances = np.log1p([0, 1 + 1, 3 + 1 + 1 + 3])
+    rewards = jax.jit(rewards_for)(shop, before, after)
+    assert np.asarray(rewards) == pytest.approx([-1, distances[1] - distances.mean(), 1], abs=1e-6)
 
 
 def test_steering_cools_a_walk_that_climbs_too_much_and_heats_a_frozen_one():
