@@ -1,5 +1,8 @@
+from pathlib import Path
+
 import pytest
 
+import dmome_jax as dm
 from dmome_jax.errors import InputError
 from dmome_jax.formats import read
 from tests.shops import EXAMPLE, INSTANCES, needs_shared
@@ -18,6 +21,13 @@ def test_the_typed_example_is_the_published_one():
 )
 def test_every_tidy_file_reads(pattern, vehicles):
     assert {read(path).vehicles for path in INSTANCES.glob(pattern)} == {vehicles}
+
+
+def test_the_record_schedule_is_valid_for_the_public_shop():
+    shop = read(INSTANCES / "transport/mkt/Mk6.dat")
+    record = Path(__file__).parents[2] / "benchmarks/records/Mk6-274.json"
+    rules, (schedule,) = dm.read_schedules(record, shop)
+    assert dm.check(shop, schedule, rules).makespan == 274
 
 
 def test_three_copies_of_mk01_are_one_shop():
