@@ -69,6 +69,7 @@ class Shop:
         objectives: the scores to minimise.
         varying: those of the objectives that can differ between schedules.
         in_walk: whether to compile for a local search. It changes the speed alone.
+        real_counts: (2,) the operations and the jobs, if the tables are padded beyond them.
     """
 
     job_bounds: Array
@@ -93,16 +94,27 @@ class Shop:
     has_releases: bool = struct.field(pytree_node=False)
     has_return_trips: bool = struct.field(pytree_node=False)
     in_walk: bool = struct.field(pytree_node=False, default=False)
+    real_counts: Array | None = None
 
     @property
     def operations(self) -> int:
-        """The length of a genotype: the operations, and any return trips."""
+        """The length of a genotype: the operations, any return trips, and any padding."""
         return self.job_of.shape[-1]
 
     @property
     def jobs(self) -> int:
-        """The number of jobs."""
+        """The number of jobs, with any padding."""
         return self.job_bounds.shape[-1] - 1
+
+    @property
+    def real_operations(self) -> Any:
+        """`operations` without the padding: () int32 if the shop is padded, else an int."""
+        return self.operations if self.real_counts is None else self.real_counts[..., 0]
+
+    @property
+    def real_jobs(self) -> Any:
+        """`jobs` without the padding: () int32 if the shop is padded, else an int."""
+        return self.jobs if self.real_counts is None else self.real_counts[..., 1]
 
     @property
     def machines(self) -> int:
