@@ -101,7 +101,11 @@ NAMES = {
     },
     "algorithms.baselines.population": {"even_weights": "_released.adapters.search:even_weights"},
     "algorithms.baselines.ranking": {"dominates": "_released.adapters.search:costs_dominate"},
-    "algorithms.plus.algorithm": {"PULL_TO_CELL": "algorithms.plus.weights:PULL_TO_CELL"},
+    "algorithms.plus.algorithm": {"PULL_TO_CELL": "algorithms.plus.ranges:PULL_TO_CELL"},
+    "algorithms.plus.scouts": {
+        "COUNTED": "_released.adapters.search:COUNTED",
+        "counted_range": "_released.adapters.search:counted_range",
+    },
     "backend": {
         "native": "backend.kernels:native",
         "map_batch": "backend.kernels:map_batch",

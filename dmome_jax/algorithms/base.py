@@ -127,6 +127,8 @@ class Algorithm(Protocol):
     - `default_budget` in evaluations, or `default_seconds`: for when the user gives no budget.
 
     So is `sized_for(shop, platform, device_count)`, which returns the algorithm to run there.
+    And `findings(shop, settings, state)` returns what the last state adds to the result, as
+    `plus.findings.Findings`.
     """
 
     def init(self, search: Search, key: Array) -> tuple[Search, Any]:

@@ -28,7 +28,8 @@ class StoredSchedules:
     """A row for each schedule. People know a row by its number, which counts from 1.
 
     The members of cells come first, cell after cell, sorted by the first objective. Then come
-    schedules that only the global front holds, and last any that were given and have no genotype.
+    schedules that only the global front or the algorithm holds, and last any that were given and
+    have no genotype.
 
     Attributes:
         genes: sequence, machines and vehicles, each (rows with a genotype, steps), narrow integers.

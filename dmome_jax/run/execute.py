@@ -23,6 +23,7 @@ from dmome_jax.run.display import progress_bar
 from dmome_jax.run.engine.drivers import SeedsDriver
 from dmome_jax.run.engine.log import RunLog
 from dmome_jax.run.engine.runner import Runner
+from dmome_jax.run.engine.steps import RunState
 from dmome_jax.run.prepare import PreparedRun, devices_of, prepare
 from dmome_jax.run.settings import RunSettings
 from dmome_jax.run.starts import checked_starts, genotypes_of
@@ -70,9 +71,11 @@ def execute(
         facts |= {"run_id": run_id, "resumed_at": saved and saved.evaluations}
     if saved and saved.notes:
         facts["notes"] = saved.notes
-    result = result_of(run, log, runner.state.repertoire, starts, **facts)
+    repertoire, searched = _with_findings(run, runner.state)
+    facts |= searched
+    result = result_of(run, log, repertoire, starts, **facts)
     if saved and (lost := saved.schedules_missing_from(result)):
-        result = result_of(run, log, runner.state.repertoire, [*starts, *lost], **facts)
+        result = result_of(run, log, repertoire, [*starts, *lost], **facts)
     if folder:
         result.save(folder, overwrite=True)
         if settings.report:
@@ -91,13 +94,22 @@ def execute_seeds(instance: Instance, settings: RunSettings, seeds: list[int]) -
     while not all(reasons := runner.reasons_to_stop()):
         runner.advance()
     runner.add_history_rows()
-    repertoires = runner.driver.unstack(runner.state.repertoire)
+    ends = (_with_findings(run, state) for state in runner.driver.unstack(runner.state))
     return [
-        result_of(run, log, repertoire, stopped=reason, seed=seed)
-        for seed, log, repertoire, reason in zip(
-            seeds, runner.logs, repertoires, reasons, strict=True
+        result_of(run, log, repertoire, stopped=reason, seed=seed, **searched)
+        for seed, log, (repertoire, searched), reason in zip(
+            seeds, runner.logs, ends, reasons, strict=True
         )
     ]
+
+
+def _with_findings(run: PreparedRun, state: RunState) -> tuple[GridRepertoire, dict[str, Any]]:
+    """The archive with the schedules that the algorithm kept itself, and what it searched for."""
+    report = getattr(run.algorithm, "findings", None)
+    found = report and report(run.shop, run.archive, state.algorithm)
+    if not found:
+        return state.repertoire, {}
+    return found.beside_the_front(state.repertoire), {"searched": found.searched}
 
 
 def result_of(

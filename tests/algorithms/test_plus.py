@@ -33,6 +33,15 @@ def test_scouts_fill_the_map(solved):
         assert solved.history[-1][metric] > 1.3 * alone.history[-1][metric]
 
 
+def test_an_ordinary_run_says_what_a_smaller_fleet_can_do(solved):
+    # The one vehicle is kept so busy that no walk with two passes such a schedule by chance.
+    alone = solved.pick(max_vehicles_used=1)
+    assert dm.check(shops.EXAMPLE, alone).vehicles_used == 1
+    assert alone.makespan <= 39
+    (fleet,) = (one for one in solved.info["searched"] if one["score"] == "vehicles_used")
+    assert (fleet["objective"], fleet["limit"]) == ("makespan", 1)
+
+
 def test_walkers_steer_into_narrow_bounds():
     result = dm.solve(shops.EXAMPLE, evaluations=50_000, bounds={"transports": (26, 28)})
     assert result.front

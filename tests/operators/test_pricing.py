@@ -21,7 +21,7 @@ def weights_for(shop, per_unit, operation_ticks):
         np.float32([per_unit, 0]) / shop.objective_steps,
         np.float32(0),
         Smoothing(*np.float32([0, operation_ticks])),
-        *np.int32([[0] * 3, [999] * 3]),
+        None,
         *np.float32([0, 0, 0]),
     )
 

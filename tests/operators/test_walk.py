@@ -14,6 +14,7 @@ from dmome_jax.decoding.partial_schedule import PartialSchedule
 from dmome_jax.operators.annealing.cost import CostWeights
 from dmome_jax.operators.annealing.moves import KINDS, Mix
 from dmome_jax.operators.annealing.smoothing import Smoothing
+from dmome_jax.operators.annealing.steering import Steering
 from dmome_jax.operators.annealing.table import COLUMN, build_table, entry
 from dmome_jax.operators.annealing.tails import with_tails
 from dmome_jax.operators.annealing.walk import Walk, walk
@@ -23,7 +24,8 @@ from tests.genotypes import drawn_genotypes
 
 run = jax.jit(native(partial(walk, slots=8)))
 LIMIT = 30
-FREE = [0, 0, 0], [999, 999, 999]
+STEERED = "transports", "trips", "idles", "vehicles_used"
+FREE = [0] * 4, [999] * 4
 PRICES = np.float32([0.1, 0.01, 0.05])
 THREE = "tardiness", "energy", "makespan"
 
@@ -38,8 +40,8 @@ def task_for(
             PRICES[: len(steps)] / steps,
             np.float32(1),
             Smoothing(*np.float32([1, 10])),
-            *np.int32(counts),
-            *np.float32([per_count, LIMIT * steps[0], per_count / steps[0]]),
+            Steering(*np.float32([*counts, [1] * 4, [per_count] * 4, [1] * 4]), STEERED),
+            *np.float32([LIMIT * steps[0], per_count / steps[0], 1.5]),
         ),
         mix=Mix(
             np.float32(np.cumsum(odds) / sum(odds)),
@@ -55,15 +57,15 @@ def task_for(
 
 
 def assert_scores_are_the_decoders(instance, rules, task, objectives=None):
-    shop, weights = as_shop(instance, rules, objectives), task.weights
+    shop, steering = as_shop(instance, rules, objectives), task.weights.steering
     walked = jax.device_get(run(shop, task))
     scores = jax.device_get(dm.evaluate(shop, walked.best))
     found = np.isfinite(walked.values)
-    counts = np.column_stack([scores.transports, scores.trips, scores.idles])
-    astray = np.abs(counts - np.clip(counts, weights.lower, weights.upper)).sum(1)
+    counts = np.column_stack([getattr(scores, name) for name in STEERED])
+    astray = np.abs(counts - np.clip(counts, steering.lower, steering.upper)).sum(1)
     points = np.column_stack([getattr(scores, name) for name in shop.objectives])
-    values = points @ PRICES[: points.shape[1]] + weights.per_count * astray
-    values += weights.per_count * np.maximum(points[:, 0] - LIMIT, 0)
+    values = points @ PRICES[: points.shape[1]] + steering.prices[0] * astray
+    values += steering.prices[0] * np.maximum(points[:, 0] - LIMIT, 0)
     assert scores.feasible[found].all()
     np.testing.assert_allclose(walked.values[found], values[found], rtol=1e-5)
     return walked
@@ -75,10 +77,12 @@ def assert_scores_are_the_decoders(instance, rules, task, objectives=None):
 def test_finds_are_feasible_and_scored_as_the_decoder_scores_them(vehicles, rules):
     for seed in range(24):
         instance = shops.random_shop(seed, vehicles)
-        task = task_for(
-            instance, seed, 3.0 ** (seed % 4 - 2), counts=[[9, 7, 4]] * 2, per_count=0.1
-        )
-        assert_scores_are_the_decoders(instance, rules, task)
+        fleet = 1 + seed % 3
+        counts = [9, 7, 4, 0], [9, 7, 4, fleet]
+        task = task_for(instance, seed, 3.0 ** (seed % 4 - 2), counts=counts, per_count=0.1)
+        walked = assert_scores_are_the_decoders(instance, rules, task)
+        used = np.asarray(dm.evaluate(instance, walked.best, rules).vehicles_used)
+        assert used[np.isfinite(walked.values)].max() <= fleet
 
 
 def test_a_shop_with_every_feature_is_scored_as_the_decoder_scores_it():
@@ -144,7 +148,7 @@ def test_a_walk_ends_at_the_schedule_it_reports():
 
 def test_a_walk_reaches_the_cell_it_aims_at():
     # The cell of the paper's own schedule.
-    counts = [17, 0, 8], [17, 99, 8]
+    counts = [17, 0, 8, 0], [17, 99, 8, 9]
     reached = []
     for seed in range(9):
         task = task_for(shops.EXAMPLE, seed, temperature=0.3, counts=counts, per_count=3)

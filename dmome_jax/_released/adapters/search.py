@@ -7,8 +7,26 @@ import jax.numpy as jnp
 from jax import Array
 
 from dmome_jax.algorithms.baselines import weights
-from dmome_jax.archive import pareto
+from dmome_jax.archive import Grid, pareto
 from dmome_jax.backend import loops
+
+COUNTED = ("transports", "trips", "idles")
+_UNBOUNDED = 2**24
+
+
+def counted_range(grid: Grid, lower: Array, upper: Array) -> tuple[Array, Array]:
+    """Return the range (..., 3) of counts that keeps descriptors (..., d) within these ends."""
+
+    def counts(ends: Array, otherwise: int) -> Array:
+        columns = [
+            ends[..., grid.names.index(name)]
+            if name in grid.names
+            else jnp.full(ends.shape[:-1], otherwise)
+            for name in COUNTED
+        ]
+        return jnp.clip(jnp.stack(columns, -1), 0, _UNBOUNDED).astype(jnp.int32)
+
+    return counts(jnp.ceil(lower), 0), counts(jnp.floor(upper), _UNBOUNDED)
 
 
 def costs_dominate(one: Array, other: Array) -> Array:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from math import ceil
 from numbers import Real
 from typing import NamedTuple
 
@@ -12,7 +13,11 @@ from jax import Array
 
 from dmome_jax.algorithms.base import Info, Scored, Search, parallel_step
 from dmome_jax.algorithms.plus import cooling
+from dmome_jax.algorithms.plus.aims import REPLAN_SHARE, explorers_share
+from dmome_jax.algorithms.plus.explorers import absorb_explorers, first_explorers, plan_explorers
+from dmome_jax.algorithms.plus.findings import Findings, findings_of
 from dmome_jax.algorithms.plus.mixes import FEATURES, MIXES, mixes_for, observe, rewards_for
+from dmome_jax.algorithms.plus.ranges import within_bounds
 from dmome_jax.algorithms.plus.restarts import (
     Restart,
     pricing_done,
@@ -20,12 +25,7 @@ from dmome_jax.algorithms.plus.restarts import (
     restarted,
     restarts_for,
 )
-from dmome_jax.algorithms.plus.scouts import (
-    SCOUT_TEMPERATURE,
-    counted_range,
-    send_scouts,
-    worth_a_row,
-)
+from dmome_jax.algorithms.plus.scouts import plan_scouts, worth_a_row
 from dmome_jax.algorithms.plus.walkers import (
     FILL_FROM,
     Walkers,
@@ -35,7 +35,6 @@ from dmome_jax.algorithms.plus.walkers import (
     meet,
 )
 from dmome_jax.algorithms.plus.weights import (
-    BETWEEN,
     cost_weights,
     costs_of,
     efforts,
@@ -44,12 +43,12 @@ from dmome_jax.algorithms.plus.weights import (
     typical_operation,
     weights_for,
 )
-from dmome_jax.archive import fitnesses_of
+from dmome_jax.archive import ArchiveSettings, fitnesses_of
 from dmome_jax.backend.cores import core_count
 from dmome_jax.backend.kernels import native
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.decoder import packed_scores
-from dmome_jax.decoding.genotype import random_genotypes
+from dmome_jax.decoding.genotype import Genotype, random_genotypes
 from dmome_jax.decoding.scoring import PackedScores, Scores, unpack_scores
 from dmome_jax.errors import InputError, unknown
 from dmome_jax.operators.annealing.cost import weight_of
@@ -95,12 +94,14 @@ class Done(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class DmomePlus:
-    """Annealing walkers for the front, and scouts for the map.
+    """Annealing walkers for the front, and explorers and scouts for the map.
 
     Attributes:
         walkers: long annealing runs, each under its own weighting. By default 8 (4 for one
             objective), or as many as the hardware runs at once.
         scouts: short walks a round toward empty and weak cells. By default one for each walker.
+        explorers: walks a round under limits on the descriptors and the fleet. By default half
+            as many as the walkers, or none if there are no scouts.
         policy: a name or a policy object. It picks each walk's mix of moves.
         meetings: how often in a run a walker may take over a neighbour's better schedule.
         balance: the weight of even loads beside the makespan.
@@ -110,6 +111,7 @@ class DmomePlus:
 
     walkers: int | None = None
     scouts: int | None = None
+    explorers: int | None = None
     policy: str | Policy = "dqn"
     meetings: int = 12
     balance: float = 1.5
@@ -120,7 +122,8 @@ class DmomePlus:
     critical_path: bool = True
 
     def __post_init__(self) -> None:
-        for name, least in (("walkers", 1), ("scouts", 0), ("meetings", 0), ("cells", 1)):
+        counts = {"walkers": 1, "scouts": 0, "explorers": 0, "meetings": 0, "cells": 1}
+        for name, least in counts.items():
             if getattr(self, name) is not None:
                 require_count(name, getattr(self, name), least)
         if not isinstance(self.balance, Real) or not 0 <= self.balance <= 100:
@@ -149,12 +152,14 @@ class DmomePlus:
         return self._walkers * len(STYLES)
 
     def step_cost(self, shop: Shop) -> int:
-        """Return the most moves that a round's walkers and scouts may try."""
-        return (int(efforts(shop, self._walkers).sum()) + self._scouts) * LONGEST_WALK
+        """Return the most moves that a round's walks may try."""
+        walking = int(efforts(shop, self._walkers).sum()) * LONGEST_WALK
+        exploring = ceil(walking * REPLAN_SHARE / (1 - REPLAN_SHARE)) if self._explorers else 0
+        return walking + exploring + self._scouts * LONGEST_WALK
 
     def step_stores(self, shop: Shop) -> int:
         """Return the most schedules that a round offers to the archive."""
-        return (self._walkers + self._scouts) * self._slots(shop)
+        return (self._walkers + self._explorers + self._scouts) * self._slots(shop)
 
     def init(self, search: Search, key: Array) -> tuple[Search, Walkers]:
         """Return the search with the first schedules stored, and the walkers' state."""
@@ -185,6 +190,7 @@ class DmomePlus:
             tried=jnp.float32(0),
             meetings=jnp.int32(0),
             pricing=pricing,
+            explorers=first_explorers(search, self._explorers),
         )
 
     def step(self, search: Search, state: Walkers, key: Array) -> tuple[Search, Walkers, Info]:
@@ -192,8 +198,8 @@ class DmomePlus:
         return parallel_step(self, search, state, key)
 
     def plan(self, search: Search, state: Walkers, key: Array) -> tuple[Walkers, Task]:
-        """Return the state and the round's tasks: the walkers', then the scouts'."""
-        walker_key, scout_key = jax.random.split(key)
+        """Return the state and the round's tasks: the walkers', explorers' and scouts'."""
+        walker_key, explorer_key, scout_key = jax.random.split(key, 3)
         # Rounds lengthen as the run goes on, so that a run of any length has many.
         length = jnp.clip(state.tried / 8, SHORTEST_WALK, LONGEST_WALK).astype(jnp.int32)
         priced = pricing_done(search, state.pricing)
@@ -201,10 +207,21 @@ class DmomePlus:
         # Walkers keep apart until their plans can be compared.
         state, walks = self._plan_walkers(search, state, walker_key, length, priced >= 1)
         own_costs = costs_of(search.shop, walks.weights.objectives, state.fitnesses).diagonal()
-        restarts = state.pricing and restarts_for(state.pricing, priced, own_costs, self._scouts)
+        parts = [walks]
+        if state.explorers is not None:
+            share = explorers_share(search.shop, search.settings)
+            each = walks.moves.sum() * (share / (1 - share) / len(state.explorers.turn))
+            each = jnp.where(priced < 1, 0, each).astype(jnp.int32)
+            explorers, exploring = plan_explorers(
+                search, state.explorers, explorer_key, each, self.balance, state.gains
+            )
+            state, parts = state._replace(explorers=explorers), [*parts, exploring]
         if self._scouts:
-            scouting = self._plan_scouts(search, scout_key, jnp.minimum(length, 200 + length // 32))
-            walks = jax.tree.map(lambda *both: jnp.concatenate(both), walks, scouting)
+            opens = self._may_open_cells(search)
+            parts.append(plan_scouts(search, scout_key, self._scouts, length, self.balance, opens))
+        walks = jax.tree.map(lambda *all_of: jnp.concatenate(all_of), *parts)
+        others = len(walks.moves) - self._walkers
+        restarts = state.pricing and restarts_for(state.pricing, priced, own_costs, others)
         before = jnp.cumsum(walks.moves) - walks.moves
         moves = jnp.clip(search.allowance - before, 0, walks.moves)
         return state, Task(walks._replace(moves=moves), restarts)
@@ -225,6 +242,14 @@ class DmomePlus:
         walked, packed, pricing = outcomes
         scores = unpack_scores(shop, packed)
         search = self._store(search, walked, scores, walks.moves > 0).spend(walks.moves.sum())
+        if state.explorers is not None:
+            rows = count + np.arange(len(state.explorers.turn))
+            theirs = jax.tree.map(lambda leaf: leaf[rows], (walks, walked))
+            slots = rows, theirs[1].values.argmin(1)
+            found = _scored(search, *jax.tree.map(lambda leaf: leaf[slots], (walked.best, scores)))
+            state = state._replace(
+                explorers=absorb_explorers(search, state.explorers, *theirs, found)
+            )
 
         best = jnp.arange(count), walked.values[:count].argmin(1)
         walks, walked, pricing = jax.tree.map(lambda leaf: leaf[:count], (walks, walked, pricing))
@@ -254,6 +279,10 @@ class DmomePlus:
         chosen = (state.actions[:, None] == jnp.arange(len(MIXES))).sum(0)
         return search, state, {"actions": chosen, "loss": loss}
 
+    def findings(self, shop: Shop, settings: ArchiveSettings, state: Walkers) -> Findings | None:
+        """Return the limits that explorers searched under, and their best schedules."""
+        return state.explorers and findings_of(shop, settings, state.explorers)
+
     def _plan_walkers(
         self, search: Search, state: Walkers, key: Array, length: Array, may_meet: Array
     ) -> tuple[Walkers, Walk]:
@@ -265,9 +294,7 @@ class DmomePlus:
         genotypes, filling, limit, per_excess = fill_gaps(
             search, state.genotypes, weights, draws[1]
         )
-        grid = search.settings.grid(shop)
-        bounds = (jnp.tile(jnp.float32(end), (count, 1)) for end in (grid.lower, grid.upper))
-        cost = cost_weights(shop, self.balance, filling, *counted_range(grid, *bounds))
+        cost = cost_weights(shop, self.balance, filling, within_bounds(search, count))
         return state, Walk(
             genotype=genotypes,
             weights=cost._replace(limit=limit, per_excess=per_excess),
@@ -275,25 +302,6 @@ class DmomePlus:
             temperature=cooling.temperatures(self._coldness(search, state), state.gains),
             moves=length * efforts(shop, count),
             by_cell=jnp.zeros(count, bool),
-            seed=seeds_for(key, count),
-        )
-
-    def _plan_scouts(self, search: Search, key: Array, length: Array) -> Walk:
-        shop, count = search.shop, self._scouts
-        grid = search.settings.grid(shop)
-        low, high = BETWEEN
-        along, split = hashed_uniforms(key, 2, count)
-        weights = weights_for(search, low + (high - low) * along, split)
-        parents, targets = send_scouts(search, key, weights, self._may_open_cells(search))
-        half = jnp.float32(grid.widths) / 2
-        in_cell = counted_range(grid, targets - half, targets + half)
-        return Walk(
-            genotype=parents,
-            weights=cost_weights(shop, self.balance, weights, *in_cell),
-            mix=mixes_for(shop, jnp.zeros(count, jnp.int32), jnp.zeros(count, jnp.float32), False),
-            temperature=jnp.full(count, SCOUT_TEMPERATURE, jnp.float32),
-            moves=jnp.full(count, length),
-            by_cell=jnp.ones(count, bool),
             seed=seeds_for(key, count),
         )
 
@@ -308,8 +316,7 @@ class DmomePlus:
         best, scores, valid = jax.tree.map(
             lambda leaf: leaf.reshape(-1, *leaf.shape[2:]), (walked.best, scores, valid)
         )
-        descriptors = search.settings.describe(search.shop, best, scores)
-        found = Scored(best, fitnesses_of(scores), descriptors, scores)
+        found = _scored(search, best, scores)
         valid &= worth_a_row(search, found, self._may_open_cells(search))
         fitnesses = jnp.where(valid[:, None], found.fitnesses, -jnp.inf)
         return search.store(found._replace(fitnesses=fitnesses))[0]
@@ -330,6 +337,16 @@ class DmomePlus:
         return self._walkers if self.scouts is None else self.scouts
 
     @property
+    def _explorers(self) -> int:
+        usual = max(self._walkers // 2, 1) if self._scouts else 0
+        return usual if self.explorers is None else self.explorers
+
+    @property
     def _policy(self) -> Policy:
         assert not isinstance(self.policy, str)
         return self.policy
+
+
+def _scored(search: Search, genotypes: Genotype, scores: Scores) -> Scored:
+    descriptors = search.settings.describe(search.shop, genotypes, scores)
+    return Scored(genotypes, fitnesses_of(scores), descriptors, scores)

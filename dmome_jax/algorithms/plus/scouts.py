@@ -5,33 +5,39 @@ import numpy as np
 from jax import Array, lax
 
 from dmome_jax.algorithms.base import Scored, Search
-from dmome_jax.algorithms.plus.weights import costs_of
-from dmome_jax.archive import Grid
+from dmome_jax.algorithms.plus.mixes import mixes_for
+from dmome_jax.algorithms.plus.ranges import steering_into
+from dmome_jax.algorithms.plus.weights import BETWEEN, cost_weights, costs_of, weights_for
 from dmome_jax.archive.front import Points
 from dmome_jax.archive.selection import genotypes_at, uniform_places
 from dmome_jax.decoding.genotype import Genotype
-from dmome_jax.operators.annealing.cost import COUNTED
-from dmome_jax.operators.hashed_random import hashed_uniforms
+from dmome_jax.operators.annealing.walk import Walk
+from dmome_jax.operators.hashed_random import hashed_uniforms, seeds_for
 
-_UNBOUNDED = 2**24
 # Pairs of parent and target that each scout chooses among.
 _CHOICES = 8
 SCOUT_TEMPERATURE = 0.05
 
 
-def counted_range(grid: Grid, lower: Array, upper: Array) -> tuple[Array, Array]:
-    """Return the range (..., 3) of counts that keeps descriptors (..., d) within these ends."""
-
-    def counts(ends: Array, otherwise: int) -> Array:
-        columns = [
-            ends[..., grid.names.index(name)]
-            if name in grid.names
-            else jnp.full(ends.shape[:-1], otherwise)
-            for name in COUNTED
-        ]
-        return jnp.clip(jnp.stack(columns, -1), 0, _UNBOUNDED).astype(jnp.int32)
-
-    return counts(jnp.ceil(lower), 0), counts(jnp.floor(upper), _UNBOUNDED)
+def plan_scouts(
+    search: Search, key: Array, count: int, length: Array, balance: float, may_open_cells: Array
+) -> Walk:
+    """Return (count,) scouts' walks, for a round whose walkers try `length` () moves."""
+    shop, (low, high) = search.shop, BETWEEN
+    along, split = hashed_uniforms(key, 2, count)
+    weights = weights_for(search, low + (high - low) * along, split)
+    parents, targets = send_scouts(search, key, weights, may_open_cells)
+    half = jnp.float32(search.settings.grid(shop).widths) / 2
+    in_cell = steering_into(search, targets - half, targets + half)
+    return Walk(
+        genotype=parents,
+        weights=cost_weights(shop, balance, weights, in_cell),
+        mix=mixes_for(shop, jnp.zeros(count, jnp.int32), jnp.zeros(count, jnp.float32), False),
+        temperature=jnp.full(count, SCOUT_TEMPERATURE, jnp.float32),
+        moves=jnp.full(count, jnp.minimum(length, 200 + length // 32)),
+        by_cell=jnp.ones(count, bool),
+        seed=seeds_for(key, count),
+    )
 
 
 def send_scouts(

@@ -8,6 +8,7 @@ import numpy as np
 from jax import Array
 
 from dmome_jax.algorithms.base import Search
+from dmome_jax.algorithms.plus.explorers import Explorers
 from dmome_jax.algorithms.plus.weights import costs_of, leanings, shares_of
 from dmome_jax.archive.selection import widened
 from dmome_jax.decoding.arrays import Shop
@@ -33,6 +34,7 @@ class Walkers(NamedTuple):
         tried: () moves that each walker has tried, as a float.
         meetings: () how often the walkers have compared schedules.
         pricing: each walker's prices and dispatching rule; None unless due dates matter.
+        explorers: their own state; None in a run that has none.
     """
 
     genotypes: Genotype
@@ -44,6 +46,7 @@ class Walkers(NamedTuple):
     tried: Array
     meetings: Array
     pricing: Pricing | None = None
+    explorers: Explorers | None = None
 
 
 def fillers(shop: Shop, count: int) -> np.ndarray:

@@ -16,6 +16,7 @@ from dmome_jax.algorithms.plus.cooling import SMALL_SHOP
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.operators.annealing.cost import CostWeights, weight_of
 from dmome_jax.operators.annealing.smoothing import Smoothing
+from dmome_jax.operators.annealing.steering import Steering
 from dmome_jax.operators.annealing.trial import ESTIMATED
 from dmome_jax.operators.construction import shortest_durations
 from dmome_jax.shop.scores import SCORES, Unit
@@ -27,10 +28,10 @@ BETWEEN = log(0.08), log(12.0)
 FIRST_SHARE, DATED_FIRST_SHARE, DATED_FIRST_EFFORT = 1 / 4, 3 / 8, 3
 # A young front may be one point. Its spans count as at least this share of its best values.
 _LEAST_SPAN, _LEAST_ENERGY_SPAN = 0.1, 0.02
-# The cost of each transport or idle that a walk is away from its target, or from the map's bounds.
-PULL_TO_CELL = 0.5
 # What one move may gain, in operations, on an objective that a walk cannot estimate beforehand.
 HOPED_GAIN = 2.0
+# How much dearer than its tolerance a move may look, and still be decoded.
+SLACK = 1.5
 
 
 def leanings(shop: Shop, walkers: int) -> tuple[np.ndarray, np.ndarray]:
@@ -115,14 +116,13 @@ def energy_share(shop: Shop, weights: Array) -> Array:
 
 
 def cost_weights(
-    shop: Shop, balance: float, weights: Array, lower: Array, upper: Array
+    shop: Shop, balance: float, weights: Array, steering: Steering | None = None
 ) -> CostWeights:
-    """Return what walks minimise, from weights (walks, objectives) and counts (walks, 3)."""
+    """Return what walks minimise, from weights (walks, objectives)."""
     each = partial(jnp.full_like, weights[:, 0])
     # With few operations, even loads say little about the makespan.
     balance *= min(shop.operations / SMALL_SHOP, 1)
     smoothing = Smoothing(each(balance), each(typical_operation(shop)[Unit.TIME]))
     unforeseen = np.array([name not in ESTIMATED for name in shop.objectives])
     hope = HOPED_GAIN * (shares_of(shop, weights) * unforeseen).sum(-1)
-    steering = lower, upper, each(PULL_TO_CELL)
-    return CostWeights(weights, hope, smoothing, *steering, limit=each(0), per_excess=each(0))
+    return CostWeights(weights, hope, smoothing, steering, each(0), each(0), each(SLACK))

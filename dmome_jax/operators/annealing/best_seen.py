@@ -7,6 +7,7 @@ from jax import Array
 
 from dmome_jax.backend.loops import load, store, when
 from dmome_jax.operators.annealing.cost import Appraisal
+from dmome_jax.operators.annealing.steering import Steering
 from dmome_jax.operators.annealing.table import COLUMN
 from dmome_jax.operators.hashed_random import scrambled
 
@@ -31,17 +32,20 @@ def nothing_seen(slots: int, operations: int) -> BestSeen:
 
 
 def keep_if_best(
-    seen: BestSeen, by_cell: Array, appraisal: Appraisal, order: Array, table: Array
+    seen: BestSeen,
+    by_cell: Array,
+    steering: Steering | None,
+    appraisal: Appraisal,
+    order: Array,
+    table: Array,
 ) -> BestSeen:
     """Return the slots with this schedule in them, if it beats the one in its slot.
 
     The slot is that of its cell, or else that of its values on all objectives but the last.
     """
-    transports, _, idles = appraisal.counts
-    place = jnp.uint32(0)
-    for value in appraisal.objectives[: max(len(appraisal.objectives) - 1, 1)]:
-        place = scrambled(place) + value.view(jnp.uint32)
-    key = jnp.where(by_cell, scrambled(transports) + idles.astype(jnp.uint32), place)
+    key = _hashed(appraisal.objectives[: max(len(appraisal.objectives) - 1, 1)])
+    if steering is not None:
+        key = jnp.where(by_cell, _hashed(jnp.floor(appraisal.steered / steering.bins)), key)
     slot = scrambled(key) % len(seen.values)
 
     def keep(seen: BestSeen) -> BestSeen:
@@ -49,3 +53,10 @@ def keep_if_best(
         return BestSeen(*(store(kept, slot, one) for kept, one in zip(seen, new, strict=True)))
 
     return when(appraisal.value < load(seen.values, slot), keep, seen)
+
+
+def _hashed(values: Array) -> Array:
+    key = jnp.uint32(0)
+    for value in values:
+        key = scrambled(key) + value.view(jnp.uint32)
+    return key

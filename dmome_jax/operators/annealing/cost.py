@@ -8,10 +8,8 @@ from jax import Array
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.scoring import approximate
 from dmome_jax.operators.annealing.smoothing import SMOOTHED, Smoothing
-from dmome_jax.shop.scores import Totals
-
-# The descriptors that a walk can aim at.
-COUNTED = ("transports", "trips", "idles")
+from dmome_jax.operators.annealing.steering import Steering, steer
+from dmome_jax.shop.scores import Totals, add_up
 
 
 class CostWeights(NamedTuple):
@@ -20,20 +18,19 @@ class CostWeights(NamedTuple):
     Attributes:
         objectives: (objectives,) the cost of a tick, a quantum or the like of each.
         hope: () what one move may gain on the objectives that cannot be estimated beforehand.
-        lower, upper: (3,) the wanted range of the COUNTED scores.
-        per_count: () the cost of each count outside that range.
+        steering: the wanted ranges of some scores, if any.
         limit, per_excess: () a value of the first objective to stay within, and the cost of each
             tick or the like past it.
+        slack: () how much dearer than its tolerance a move may look, and still be decoded.
     """
 
     objectives: Array
     hope: Array
     smoothing: Smoothing
-    lower: Array
-    upper: Array
-    per_count: Array
+    steering: Steering | None
     limit: Array
     per_excess: Array
+    slack: Array
 
 
 class Appraisal(NamedTuple):
@@ -44,7 +41,8 @@ class Appraisal(NamedTuple):
         cost: () the same with the objectives smoothed, which is what the walk follows.
         objectives: (objectives,) in ticks, quanta or the like.
         finishes, loads: (machines + 1,) ticks of open time, by place.
-        counts: (3,) the COUNTED scores.
+        steered: (scores,) those that are steered by, if any.
+        relief: () the most that one move may save on their penalties.
         completions: (jobs,) ticks; None unless an objective is about due dates.
     """
 
@@ -54,7 +52,8 @@ class Appraisal(NamedTuple):
     makespan: Array
     finishes: Array
     loads: Array
-    counts: Array
+    steered: Array | None
+    relief: Array
     completions: Array | None
 
 
@@ -67,11 +66,16 @@ def weight_of(shop: Shop, weights: Array, name: str) -> Array:
 
 def appraise(shop: Shop, weights: CostWeights, totals: Totals) -> Appraisal:
     """Return the cost of a schedule with these totals."""
-    counts = jnp.stack([approximate(shop, totals, name) for name in COUNTED]).astype(jnp.int32)
     scores = [approximate(shop, totals, name) for name in shop.objectives]
-    astray = jnp.maximum(weights.lower - counts, 0) + jnp.maximum(counts - weights.upper, 0)
-    value = weights.per_count * astray.sum()
-    value = cost = value + weights.per_excess * jnp.maximum(scores[0] - weights.limit, 0)
+    value = cost = weights.per_excess * jnp.maximum(scores[0] - weights.limit, 0)
+    if shop.objectives[0] == "makespan":
+        # Otherwise one job past the limit would let all the others follow it for nothing.
+        past = jnp.maximum(totals.completions - weights.limit, 0)
+        cost = (cost + weights.per_excess * add_up(past)) / 2
+    steered, relief = None, jnp.float32(0)
+    if weights.steering is not None:
+        steered, penalty, sloped, relief = steer(shop, weights.steering, weights.smoothing, totals)
+        value, cost = value + penalty, cost + sloped
     for index, (name, score) in enumerate(zip(shop.objectives, scores, strict=True)):
         smoothed = (
             SMOOTHED[name](shop, totals, score, weights.smoothing) if name in SMOOTHED else score
@@ -85,6 +89,7 @@ def appraise(shop: Shop, weights: CostWeights, totals: Totals) -> Appraisal:
         makespan=totals.completions.max(),
         finishes=totals.working + totals.idling + totals.changing_over,
         loads=totals.working,
-        counts=counts,
+        steered=steered,
+        relief=relief,
         completions=totals.completions if shop.minds_due_dates else None,
     )

@@ -14,6 +14,7 @@ from dmome_jax.backend.loops import before_writes, load, look_up, store
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.partial_schedule import PartialSchedule
 from dmome_jax.decoding.timing import duration_on
+from dmome_jax.operators.annealing.fleet import is_set_aside
 from dmome_jax.operators.annealing.table import entry, operation_of, row_of, vehicle_of
 
 KINDS = ("pull", "push", "exchange", "machine", "trade", "vehicles")
@@ -150,10 +151,15 @@ def draw_move(
     # Moved trips mostly take the first vehicle to arrive; greed alone can exclude the optimum.
     fleet = max(shop.vehicles, 1)
     vehicle = 1 + _below(fleet, draws[7])
-    chosen = jnp.where(draws[8] < 0.3, vehicle, 0)
     inherits = ~in_place & (draws[9] < 0.3)
     other_vehicle = vehicle + 1 + _below(fleet - 1, draws[6])
     other_vehicle = jnp.where(other_vehicle > fleet, other_vehicle - fleet, other_vehicle)
+    if fleet > 1:
+        vehicle, other_vehicle = before_writes(vehicle, other_vehicle)
+        aside, other_aside = (is_set_aside(prefix.partial, v) for v in (vehicle, other_vehicle))
+        vehicle = jnp.where(aside, 0, vehicle)
+        other_vehicle = jnp.where(aside | other_aside, vehicle, other_vehicle)
+    chosen = jnp.where(draws[8] < 0.3, vehicle, 0)
 
     pulls = (kind == PULL) | (kind == EXCHANGE)
     pushes = (kind == PUSH) | ((kind == EXCHANGE) & (job != far_job))

@@ -90,12 +90,16 @@ def estimate(
         weight_of(shop, weights.objectives, name) for name in ("makespan", "energy", "tardiness")
     )
     idle = _idle_cost(shop, weights)
-    spare = tolerance - per_quantum * dearer + 3 * weights.per_count + weights.hope
+    spare = tolerance - per_quantum * dearer + now.relief + weights.slack + weights.hope
     slope = jnp.maximum((1 - FINISH_SHARE) * per_tick + idle, 1e-30)
     allowed = spare + HOPE + idle * vacated
-    deadline = now.makespan + jnp.clip(allowed / slope, -MAX_TICKS, MAX_TICKS - 128).astype(
-        jnp.int32
-    )
+    longer = allowed / slope
+    if shop.objectives[0] == "makespan":
+        # Past the limit, each tick costs more.
+        room = jnp.maximum(weights.limit - now.makespan, 0)
+        past = (allowed + weights.per_excess * room) / (slope + weights.per_excess)
+        longer = jnp.where(longer > 0, jnp.minimum(longer, past), longer)
+    deadline = now.makespan + jnp.clip(longer, -MAX_TICKS, MAX_TICKS - 128).astype(jnp.int32)
     saving = vacated * (
         per_tick + jnp.where(now.objectives[0] > weights.limit, weights.per_excess, 0)
     )

@@ -13,9 +13,10 @@ from dmome_jax.backend.loops import before_writes, load, store, when
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.decoder import count_trips, loads_of
 from dmome_jax.decoding.genotype import Genotype
-from dmome_jax.decoding.partial_schedule import PartialSchedule, place, vehicle_for
+from dmome_jax.decoding.partial_schedule import place, vehicle_for
 from dmome_jax.operators.annealing.best_seen import BestSeen, keep_if_best, nothing_seen
 from dmome_jax.operators.annealing.cost import Appraisal, CostWeights, appraise
+from dmome_jax.operators.annealing.fleet import is_set_aside, start_with_fleet
 from dmome_jax.operators.annealing.moves import DRAWS, Mix, Prefix, draw_move
 from dmome_jax.operators.annealing.table import (
     COLUMN,
@@ -92,6 +93,7 @@ class _Sweep(NamedTuple):
 def walk(shop: Shop, task: Walk, slots: int, give_up_early: bool = True) -> Walked:
     """Return the end of a walk and its `slots` best. On a CPU, call it through `native`."""
     size, shop = shop.operations, shop.replace(in_walk=True)  # type: ignore[attr-defined]
+    no_prefix = Prefix(start_with_fleet(shop, task.weights.steering), shop.job_bounds[:-1])
 
     def decode_next(sweep: _Sweep, position: Array, prefix: Prefix) -> tuple[Prefix, Array]:
         partial, row, times = place_at(shop, sweep.table, sweep.order, prefix.partial, position)
@@ -126,14 +128,14 @@ def walk(shop: Shop, task: Walk, slots: int, give_up_early: bool = True) -> Walk
             closing = closing_times(shop, task.weights, sweep.now)
             sweep = sweep._replace(table=with_tails(shop, sweep.table, sweep.order, start, closing))
         prefix = lax.fori_loop(
-            0, start, lambda at, prefix: decode_next(sweep, at, prefix)[0], _no_prefix(shop)
+            0, start, lambda at, prefix: decode_next(sweep, at, prefix)[0], no_prefix
         )
         if "tardiness" in shop.objectives:
             whole = sweep.table, sweep.order, prefix.partial
             sweep = sweep._replace(table=with_lead_times(shop, *whole, start, sweep.now))
         return lax.fori_loop(start, end, visit, (sweep, prefix))[0]
 
-    first = _begin(shop, task, slots)
+    first = _begin(shop, task, no_prefix, slots)
     last = lax.while_loop(lambda sweep: sweep.tried < task.moves, sweep_stretch, first)
     return Walked(
         genotype=_as_genotype(shop, last.order, last.table[:-1, COLUMN.machine]),
@@ -177,7 +179,9 @@ def _attempt(
             rise = tried.cost - sweep.now.cost
             climbed = sweep.climbed + jnp.maximum(rise, 0)
             accepted = rise <= tolerance
-            seen = keep_if_best(sweep.seen, task.by_cell, tried, order, sweep.table)
+            seen = keep_if_best(
+                sweep.seen, task.by_cell, task.weights.steering, tried, order, sweep.table
+            )
             sweep = when(
                 accepted,
                 lambda sweep: sweep._replace(order=order, now=tried, climbed=climbed),
@@ -195,26 +199,26 @@ def _attempt(
     return sweep._replace(tried=sweep.tried + 1, draws=uniforms(task.seed, sweep.tried + 1, _DRAWS))
 
 
-def _no_prefix(shop: Shop) -> Prefix:
-    return Prefix(PartialSchedule.start(shop), shop.job_bounds[:-1])
-
-
-def _begin(shop: Shop, task: Walk, slots: int) -> _Sweep:
+def _begin(shop: Shop, task: Walk, no_prefix: Prefix, slots: int) -> _Sweep:
     sequence, machines, vehicles = task.genotype
     table = build_table(shop, machines)
 
     def place_next(prefix: Prefix, job: Array) -> tuple[Prefix, Array]:
         operation, job = before_writes(load(prefix.next_operations, job), job)
         step = row_of(table, operation).step
-        vehicle = vehicle_for(shop, prefix.partial, step, load(vehicles, operation) + 1)
+        wanted = load(vehicles, operation) + 1
+        if shop.vehicles > 1:
+            wanted = jnp.where(is_set_aside(no_prefix.partial, wanted), 0, wanted)
+        vehicle = vehicle_for(shop, prefix.partial, step, wanted)
         partial, _ = place(shop, prefix.partial, step, vehicle)
         prefix = Prefix(partial, store(prefix.next_operations, job, operation + 1))
         return prefix, entry(operation, vehicle)
 
-    (partial, _), order = lax.scan(place_next, _no_prefix(shop), sequence)
+    (partial, _), order = lax.scan(place_next, no_prefix, sequence)
     totals = partial.totals(shop, loads_of(shop, machines), _trips(shop, table, order))
     now = appraise(shop, task.weights, totals)
-    seen = keep_if_best(nothing_seen(slots, shop.operations), task.by_cell, now, order, table)
+    seen = nothing_seen(slots, shop.operations)
+    seen = keep_if_best(seen, task.by_cell, task.weights.steering, now, order, table)
     tried = jnp.int32(0)
     draws = uniforms(task.seed, tried, _DRAWS)
     return _Sweep(table, order, now, seen, tried, draws, jnp.float32(0))
