@@ -152,6 +152,7 @@ def test_a_walk_reaches_the_cell_it_aims_at():
     reached = []
     for seed in range(9):
         task = task_for(shops.EXAMPLE, seed, temperature=0.3, counts=counts, per_count=3)
+        task = task._replace(weights=task.weights._replace(per_excess=np.float32(0)))
         walked = jax.device_get(run(as_shop(shops.EXAMPLE), task._replace(moves=np.int32(100_000))))
         scores, best = dm.evaluate(shops.EXAMPLE, walked.best), walked.values.argmin()
         reached.append((int(scores.transports[best]), int(scores.idles[best])))
