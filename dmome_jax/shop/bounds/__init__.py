@@ -1,8 +1,9 @@
 """Lower bounds on the scores, valid for every schedule, with or without a genotype.
 
 `routes` finds each job's best way through an otherwise empty shop, `capacity` what the machines'
-calendars and changeovers allow, and `relaxations` makes the bounds from both. The paper's rules
-only ever add waiting and driving, so one bound serves both sets of rules.
+calendars and changeovers allow, and `fleet` the empty legs that cannot be avoided. `machine_sets`,
+with `one_machine`, and `loads` bound the makespan, and `relaxations` gathers all bounds. The
+paper's rules only ever add waiting and driving, so one bound serves both sets of rules.
 """
 
 from collections.abc import Callable

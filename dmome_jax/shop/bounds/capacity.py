@@ -11,6 +11,9 @@ from dmome_jax.shop.instance import Instance
 # Each calendar has a stretch of this length on one common axis, so one search serves them all.
 _STRETCH = 2**40
 
+# One time for all places, or one for each.
+Times = np.ndarray | int
+
 
 class OpenTime:
     """The machines' calendars. Place 0 is always open, as is every machine after the horizon."""
@@ -28,7 +31,7 @@ class OpenTime:
         self._begins, self._ends, self._closed = np.vstack(rows).T.copy()
         self._open_at_window = self._ends - self._closed
 
-    def until(self, places: np.ndarray, times: np.ndarray | int) -> np.ndarray:
+    def until(self, places: np.ndarray, times: Times) -> np.ndarray:
         """Return for how long each place is open from 0 to its time."""
         on_axis = self._offsets[places] + times
         at = np.searchsorted(self._begins, on_axis, "right") - 1
@@ -44,13 +47,24 @@ class OpenTime:
         )
         return np.maximum(needed + self._closed[at], ready)
 
-    def enough(self, places: np.ndarray, weights: np.ndarray, begin: int, work: float) -> float:
-        """Return when the weighted open time of `places`, from `begin` on, reaches `work`."""
+    def between(self, places: np.ndarray, begins: Times, ends: Times) -> np.ndarray:
+        """Return for how long each place is open between its two times."""
+        return self.until(places, np.maximum(begins, ends)) - self.until(places, begins)
+
+    def enough(
+        self, places: np.ndarray, weights: np.ndarray, before: Times, work: float, after: Times
+    ) -> float:
+        """Return the least makespan within which the weighted open time of `places` is `work`.
+
+        Each place is of no use for its first ticks `before`, and its last ticks `after`.
+        """
         if self.is_always:
-            return begin + work / weights.sum()
-        needed = (work + weights @ self.until(places, begin)) * (1 - 1e-12)
-        times = range(begin, _STRETCH)
-        return begin + bisect_left(times, needed, key=lambda end: weights @ self.until(places, end))
+            return (work + (weights * (before + after)).sum()) / weights.sum()
+
+        def is_enough(makespan: int) -> bool:
+            return weights @ self.between(places, before, makespan - after) >= work * (1 - 1e-12)
+
+        return bisect_left(range(_STRETCH // 2), True, key=is_enough)
 
 
 class LeastChangeovers:

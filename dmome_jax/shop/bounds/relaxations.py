@@ -6,12 +6,11 @@ from decimal import Decimal
 import numpy as np
 
 from dmome_jax.shop.bounds.capacity import LeastChangeovers, OpenTime
+from dmome_jax.shop.bounds.fleet import potentials
+from dmome_jax.shop.bounds.loads import load_bound
+from dmome_jax.shop.bounds.machine_sets import machine_set_bound
 from dmome_jax.shop.bounds.routes import Routes
 from dmome_jax.shop.instance import Instance
-
-# Roughly the array entries that the search for prices may touch, and its most rounds.
-_WORK, _ROUNDS = 2e7, 300
-_MOST_MACHINE_SETS = 200
 
 
 def all_bounds(instance: Instance) -> dict[str, float]:
@@ -26,12 +25,11 @@ def all_bounds(instance: Instance) -> dict[str, float]:
         1,
         lambda ready, at: hours.ends(routes.machines[at], ready, routes.durations[at]),
     )
-    completions = ends[routes.lasts].min(1).astype(np.int64)
-    makespan = max(
-        completions.max(),
-        _machine_set_bound(routes, hours, changes, arrivals.min(1)),
-        _weighted_load_bound(routes, hours, max(instance.vehicles, 1)),
-    )
+    heads, tails = arrivals.astype(np.int64), routes.tails()
+    completions = (ends + tails)[routes.lasts].min(1).astype(np.int64)
+    makespan = float(completions.max())
+    makespan = machine_set_bound(routes, hours, changes, heads.min(1), tails.min(1), makespan)
+    makespan = load_bound(routes, hours, instance.vehicles, heads, tails, makespan)
     # With no needless waiting, a makespan is a sum of the shop's times, unless a machine closes.
     times = routes.durations, routes.travel, routes.handling, routes.releases, changes.step
     step = int(np.gcd.reduce(np.concatenate(times, None))) if hours.is_always else 1
@@ -49,48 +47,18 @@ def all_bounds(instance: Instance) -> dict[str, float]:
     }
 
 
-def _machine_set_bound(
-    routes: Routes, hours: OpenTime, changes: LeastChangeovers, heads: np.ndarray
-) -> float:
-    shortest = routes.durations.min(1)
-    done = np.cumsum(shortest)
-    finished = done[routes.lasts] + routes.home[routes.machines[routes.lasts]].min(1)
-    tails = np.repeat(finished, routes.lengths) - done
-
-    members: dict[frozenset[int], list[int]] = {}
-    for operation, eligible in enumerate(routes.eligible):
-        members.setdefault(eligible, []).append(operation)
-    bound = 0.0
-    for machines in sorted(members, key=len)[:_MOST_MACHINE_SETS]:
-        confined = np.concatenate([ops for some, ops in members.items() if some <= machines])
-        places = np.array(list(machines))
-        work = shortest[confined].sum() + changes.among(confined, places)
-        end = hours.enough(places, np.ones(len(places)), int(heads[confined].min()), work)
-        bound = max(bound, end + tails[confined].min())
-    return bound
-
-
-def _weighted_load_bound(routes: Routes, hours: OpenTime, fleet: int) -> float:
-    """Weights grow where the cheapest routes pile up. Entry 0 is the fleet's."""
-    width, places = routes.machines.shape[1], np.arange(len(routes.legs))
-    work = width * (routes.machines.size + 2000 * routes.lengths.max())
-    weights = np.ones(len(places))
-    most, heaviest = 0.0, weights
-    for turn in range(min(max(int(_WORK / work), 1), _ROUNDS)):
-        weights = weights / weights.sum()
-        cost, loads, driven = routes.cheapest(weights, weights[0] / fleet)
-        if (load := cost + weights[0] * routes.fetching / fleet) > most:
-            most, heaviest = load, weights
-        loads[0] = (driven + routes.fetching) / fleet
-        weights = weights * np.exp(loads / max(loads.max(), 1) * 2 / (turn + 2) ** 0.6)
-    return hours.enough(places, heaviest, 0, most)
-
-
 def _least_energy(instance: Instance, routes: Routes, changing: int) -> float:
-    loaded = float(min(instance.transport_power, default=0))
-    routing = routes.cheapest(np.array([0, *instance.processing_power], float), loaded)[0]
-    fetching = min(instance.empty_power, default=0) * routes.fetching
-    return routing + float(fetching) + float(min(instance.changeover_power) * changing)
+    powers = np.array([0, *instance.processing_power], float)
+    loaded, empty = (
+        float(min(of, default=0)) for of in (instance.transport_power, instance.empty_power)
+    )
+
+    def routing(potential: np.ndarray) -> float:
+        cost, _ = routes.cheapest(powers, loaded, loaded * routes.home + empty * potential)
+        return cost - empty * min(instance.vehicles, len(instance.jobs)) * potential.max()
+
+    least = max(map(routing, [*potentials(routes), 0 * routes.home]))
+    return float(least) + float(min(instance.changeover_power) * changing)
 
 
 def _ranked_completions(
