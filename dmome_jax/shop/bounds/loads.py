@@ -13,6 +13,7 @@ from dmome_jax.shop.bounds.routes import Routes
 
 # Roughly the array entries that the search for weights may touch, and its fewest and most rounds.
 _WORK, _FEWEST_ROUNDS, _MOST_ROUNDS = 1.5e7, 40, 300
+_ROUNDS_A_PLACE = 25
 # A call to NumPy costs as much as this many entries.
 _CALL = 400
 # The share of the newest routes in the mean loads that give the direction.
@@ -62,12 +63,12 @@ def load_bound(
         if not hours.is_always:
             known = max(known, bound_under(weights, at_end, idle))
             idles[1:] = known - hours.between(places, before, int(known) - after)[1:]
-        weights = _best_weights(routes, shares, at_end, idles)
+        weights = _best_weights(routes, shares, at_end, idles, known)
     return max(known, *(bound_under(weights, *way) for way in ways))
 
 
 def _best_weights(
-    routes: Routes, shares: np.ndarray, at_end: np.ndarray, idles: np.ndarray
+    routes: Routes, shares: np.ndarray, at_end: np.ndarray, idles: np.ndarray, known: float
 ) -> np.ndarray:
     """(places,) weights under which the least mean of `shares` x load + `idles` is greatest."""
 
@@ -86,7 +87,9 @@ def _best_weights(
     best /= best.sum()
     mean = ends_under(best)
     most, step = best @ mean, 1.0
-    for _ in range(rounds):
+    for _ in range(min(rounds, _ROUNDS_A_PLACE * len(idles))):
+        if mean.max() <= max(known, most):
+            break  # A mix of routes has these loads, so no weights give more.
         weights = best * np.exp(np.clip(step * (mean - best @ mean) / max(most, 1), -2, 2))
         weights /= weights.sum()
         ends = ends_under(weights)
