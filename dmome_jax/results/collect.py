@@ -16,6 +16,9 @@ from dmome_jax.shop.schedule import Schedule
 from dmome_jax.shop.scores import SCORES
 
 _PLAIN_AXES = Axis("transports", 0, 1, True), Axis("idles", 0, 1, True)
+# Checking and writing a schedule takes Python some 40 µs a step. So the front of a shop with more
+# steps than the first number is thinned to the second in all, but never below the third's schedules.
+LARGE_SHOP, MOST_FRONT_STEPS, FEWEST_ON_FRONT = 1000, 120_000, 8
 
 
 class _Slots(NamedTuple):
@@ -64,7 +67,12 @@ def collect(
         )
 
     rivals = _with_scores_of(held.scores, checked)
-    front_rows = non_dominated(np.column_stack([rivals[name] for name in objectives]))
+    points = np.column_stack([rivals[name] for name in objectives])
+    front_rows = non_dominated(points)
+    if instance.steps > LARGE_SHOP:
+        most = max(MOST_FRONT_STEPS // instance.steps, FEWEST_ON_FRONT)
+        # A schedule without a genotype would be lost; the others stay in the archive.
+        front_rows = front_rows[spread(points[front_rows], most) | (front_rows >= stored)]
     has_genes = front_rows < stored
     decoded = iter(schedules_of(instance, rules, [a[front_rows[has_genes]] for a in held.genes]))
     front = [
@@ -105,6 +113,19 @@ def non_dominated(points: np.ndarray) -> np.ndarray:
     """
     distinct, firsts = np.unique(points, axis=0, return_index=True)
     return firsts[:1] if points.shape[1] == 1 else firsts[moocore.is_nondominated(distinct)]
+
+
+def spread(points: np.ndarray, count: int) -> np.ndarray:
+    """Return (n,) which `count` of the (n, objectives) points to keep.
+
+    They are each objective's best, and then one by one the furthest from those kept.
+    """
+    scaled = (points - points.min(0)) / np.maximum(np.ptp(points, axis=0), 1e-300)
+    kept = np.isin(np.arange(len(points)), points.argmin(0))
+    while kept.sum() < min(count, len(points)):
+        gaps = np.linalg.norm(scaled[:, None] - scaled[kept], axis=2).min(1)
+        kept[np.where(kept, -1, gaps).argmax()] = True
+    return kept
 
 
 def _with_scores_of(

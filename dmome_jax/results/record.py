@@ -29,7 +29,8 @@ class RunRecord:
 
     Attributes:
         front: the schedules that no other beats on every objective, sorted by the first
-            objective. Each has passed the checker.
+            objective. Each has passed the checker. A large shop has a spread of them, and the
+            others stay in the archive.
         archive: every stored schedule's genotype, exact scores and cell.
         info: the content of run.json: algorithm, seed, settings, effort and versions.
         history: the rows of metrics.csv. A row lacks what was not finite at the time.

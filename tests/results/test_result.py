@@ -10,6 +10,7 @@ from dmome_jax.archive.descriptors import Descriptor
 from dmome_jax.decoding.timetable import exact_scores, schedules_of
 from dmome_jax.errors import InputError
 from dmome_jax.result import Result
+from dmome_jax.results import collect
 from dmome_jax.shop.checking.checker import Violation, unscored
 from tests.made_results import drawn_genotypes, plain_result, repertoire_of, result_of
 from tests.shops import DECIMALS, EXAMPLE, EXAMPLE_GENES, NO_POWER
@@ -101,3 +102,18 @@ def test_the_front_table_follows_the_front():
     table = result.front_table()
     assert table[["makespan", "energy"]].to_numpy().tolist() == points(result.front)
     assert [result.schedule(number) for number in table.schedule] == result.front
+
+
+def test_a_large_shops_front_is_thinned_and_loses_no_schedule(monkeypatch, tmp_path):
+    whole = result_of(EXAMPLE)
+    for name, value in {"LARGE_SHOP": 1, "MOST_FRONT_STEPS": 1, "FEWEST_ON_FRONT": 2}.items():
+        monkeypatch.setattr(collect, name, value)
+    thin = Result.load(Result.from_repertoire(EXAMPLE, repertoire_of(EXAMPLE)).save(tmp_path))
+    assert len(whole.front) > 2
+    assert points(thin.front) == points([whole.front[0], whole.front[-1]])
+    assert points([thin.pick(max_makespan=whole.front[1].makespan)]) == points(whole.front[1:2])
+
+
+def test_a_thinned_front_keeps_its_ends_and_then_fills_the_widest_gap():
+    along = np.array([0, 1, 2, 50, 51, 80, 100])
+    assert along[collect.spread(np.column_stack([along, -along]), 4)].tolist() == [0, 50, 80, 100]

@@ -80,7 +80,10 @@ class SavedRun:
         """
         if self._result is None:
             return []
-        old, new = (one.archive.points[one.archive.front_rows] for one in (self._result, result))
+        old, new = (
+            self._result.archive.points[self._result.archive.front_rows],
+            result.archive.points,
+        )
         pairs = zip(self._result.front, old, strict=True)
         return [schedule for schedule, point in pairs if not (new <= point).all(axis=1).any()]
 
