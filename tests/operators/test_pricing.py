@@ -23,6 +23,7 @@ def weights_for(shop, per_unit, operation_ticks):
         Smoothing(*np.float32([0, operation_ticks])),
         None,
         *np.float32([0, 0, 0]),
+        np.zeros(shop.machines + 1, np.float32),
     )
 
 

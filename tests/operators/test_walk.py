@@ -42,6 +42,7 @@ def task_for(
             Smoothing(*np.float32([1, 10])),
             Steering(*np.float32([*counts, [1] * 4, [per_count] * 4, [1] * 4]), STEERED),
             *np.float32([LIMIT * steps[0], per_count / steps[0], 1.5]),
+            np.zeros(instance.machines + 1, np.float32),
         ),
         mix=Mix(
             np.float32(np.cumsum(odds) / sum(odds)),

@@ -15,9 +15,9 @@ from dmome_jax.algorithms.base import Info, Scored, Search, parallel_step
 from dmome_jax.algorithms.plus import cooling
 from dmome_jax.algorithms.plus.aims import REPLAN_SHARE, explorers_share
 from dmome_jax.algorithms.plus.explorers import absorb_explorers, first_explorers, plan_explorers
+from dmome_jax.algorithms.plus.fillers import no_fills
 from dmome_jax.algorithms.plus.findings import Findings, findings_of
 from dmome_jax.algorithms.plus.mixes import FEATURES, MIXES, mixes_for, observe, rewards_for
-from dmome_jax.algorithms.plus.ranges import within_bounds
 from dmome_jax.algorithms.plus.restarts import (
     Restart,
     pricing_done,
@@ -26,16 +26,8 @@ from dmome_jax.algorithms.plus.restarts import (
     restarts_for,
 )
 from dmome_jax.algorithms.plus.scouts import plan_scouts, worth_a_row
-from dmome_jax.algorithms.plus.walkers import (
-    FILL_FROM,
-    Walkers,
-    drifting_leanings,
-    fill_gaps,
-    fillers,
-    meet,
-)
+from dmome_jax.algorithms.plus.walkers import Walkers, aim_walkers
 from dmome_jax.algorithms.plus.weights import (
-    cost_weights,
     costs_of,
     efforts,
     energy_share,
@@ -54,7 +46,7 @@ from dmome_jax.errors import InputError, unknown
 from dmome_jax.operators.annealing.cost import weight_of
 from dmome_jax.operators.annealing.walk import Walk, Walked, walk
 from dmome_jax.operators.construction import STYLES, Style, construct
-from dmome_jax.operators.hashed_random import hashed_uniforms, seeds_for
+from dmome_jax.operators.hashed_random import seeds_for
 from dmome_jax.operators.pricing.search import Pricing
 from dmome_jax.policies import DQN, POLICIES, Policy
 from dmome_jax.policies.base import require_count
@@ -189,6 +181,8 @@ class DmomePlus:
             policy=self._policy.init(policy_key, FEATURES, len(MIXES)),
             tried=jnp.float32(0),
             meetings=jnp.int32(0),
+            coldness=jnp.zeros(count, jnp.float32),
+            fills=no_fills(count),
             pricing=pricing,
             explorers=first_explorers(search, self._explorers),
         )
@@ -254,7 +248,7 @@ class DmomePlus:
         best = jnp.arange(count), walked.values[:count].argmin(1)
         walks, walked, pricing = jax.tree.map(lambda leaf: leaf[:count], (walks, walked, pricing))
         scores = jax.tree.map(lambda leaf: leaf[best], scores)
-        coldness = self._coldness(search, state)
+        coldness = state.coldness
         thrift = energy_share(shop, walks.weights.objectives)
         wanted = walks.moves * cooling.wanted_climb(shop, coldness, thrift)
         gains = (
@@ -287,29 +281,18 @@ class DmomePlus:
         self, search: Search, state: Walkers, key: Array, length: Array, may_meet: Array
     ) -> tuple[Walkers, Walk]:
         shop, count = search.shop, self._walkers
-        draws = hashed_uniforms(key, 2, count)
-        weights = weights_for(search, *drifting_leanings(shop, search.progress, count))
-        state = meet(search, state, weights, self.meetings, draws[0], may_meet)
+        state, cost = aim_walkers(search, state, key, self.meetings, self.balance, may_meet)
         state = state._replace(actions=self._policy.choose(state.policy, key, state.observations))
-        genotypes, filling, limit, per_excess = fill_gaps(
-            search, state.genotypes, weights, draws[1]
-        )
-        cost = cost_weights(shop, self.balance, filling, within_bounds(search, count))
+        thrift = energy_share(shop, cost.objectives)
         return state, Walk(
-            genotype=genotypes,
-            weights=cost._replace(limit=limit, per_excess=per_excess),
-            mix=mixes_for(shop, state.actions, energy_share(shop, weights), self.critical_path),
-            temperature=cooling.temperatures(self._coldness(search, state), state.gains),
+            genotype=state.genotypes,
+            weights=cost,
+            mix=mixes_for(shop, state.actions, thrift, self.critical_path),
+            temperature=cooling.temperatures(state.coldness, state.gains),
             moves=length * efforts(shop, count),
             by_cell=jnp.zeros(count, bool),
             seed=seeds_for(key, count),
         )
-
-    def _coldness(self, search: Search, state: Walkers) -> Array:
-        """(walkers,). Those that will fill gaps must be cold by then."""
-        shop = search.shop
-        progress = search.progress / jnp.where(fillers(shop, self._walkers), FILL_FROM, 1)
-        return cooling.coldness(shop, progress, state.tried)
 
     def _store(self, search: Search, walked: Walked, scores: Scores, ran: Array) -> Search:
         valid = jnp.isfinite(walked.values) & ran[:, None]

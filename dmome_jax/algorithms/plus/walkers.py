@@ -4,24 +4,22 @@ from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import Array
 
 from dmome_jax.algorithms.base import Search
+from dmome_jax.algorithms.plus import cooling, fillers
 from dmome_jax.algorithms.plus.explorers import Explorers
-from dmome_jax.algorithms.plus.weights import costs_of, leanings, shares_of
+from dmome_jax.algorithms.plus.ranges import within_bounds
+from dmome_jax.algorithms.plus.weights import cost_weights, costs_of, leanings, weights_for
 from dmome_jax.archive.selection import widened
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.genotype import Genotype
+from dmome_jax.operators.annealing.cost import CostWeights
+from dmome_jax.operators.hashed_random import hashed_uniforms
 from dmome_jax.operators.pricing.search import Pricing
 
-# Shares of the budget. From the first, the inner walkers fill the gaps in the front; from the
-# second, a walker that is behind the front goes on from there.
-FILL_FROM, POLISH_FROM = 0.75, 0.9
-# How far a filler's limit may be from its walker's best first objective, as the log of their ratio.
-FILL_SPREAD = 0.15
-# A filler's weight on the first objective within its limit and past it, beside a walker's 1.
-WITHIN, PAST = 0.3, 6.0
+# From this share of the budget, a walker that is behind the front goes on from there.
+POLISH_FROM = 0.9
 
 
 class Walkers(NamedTuple):
@@ -33,6 +31,8 @@ class Walkers(NamedTuple):
         observations, actions: what the policy saw, and the mix it chose.
         tried: () moves that each walker has tried, as a float.
         meetings: () how often the walkers have compared schedules.
+        coldness: how far along the cooling each one's present walk is, from 0 to about 1.
+        fills: the anneals under limits on the first objective.
         pricing: each walker's prices and dispatching rule; None unless due dates matter.
         explorers: their own state; None in a run that has none.
     """
@@ -45,14 +45,38 @@ class Walkers(NamedTuple):
     policy: Any
     tried: Array
     meetings: Array
+    coldness: Array
+    fills: fillers.Fills
     pricing: Pricing | None = None
     explorers: Explorers | None = None
 
 
-def fillers(shop: Shop, count: int) -> np.ndarray:
-    """Return (walkers,) which end the run by filling gaps: all but those of the extremes."""
-    low, high = leanings(shop, count)
-    return (low < high) & (len(shop.varying) > 1)
+def aim_walkers(
+    search: Search, state: Walkers, key: Array, meetings: int, balance: float, may_meet: Array
+) -> tuple[Walkers, CostWeights]:
+    """Return the state with each walker's start and coldness for a round, and what it minimises."""
+    shop, count = search.shop, len(state.gains)
+    draws = hashed_uniforms(key, 1 + fillers.DRAWS, count)
+    leaning, split = drifting_leanings(shop, search.progress, count)
+    weights = weights_for(search, leaning, split)
+    state = meet(search, state, weights, meetings, draws[0], may_meet)
+    will_fill, steering = fillers.fillers(shop, count), within_bounds(search, count)
+    # Those that will fill must be cold by then.
+    progress = search.progress / jnp.where(will_fill, fillers.FILL_FROM, 1)
+    state = state._replace(coldness=cooling.coldness(shop, progress, state.tried))
+    if not will_fill.any():
+        return state, cost_weights(shop, balance, weights, steering)
+
+    fills, rows = fillers.next_fills(search, state.fills, split, draws[1:])
+    filling = will_fill & (fills.walks > 0)
+    limited, per_excess = fillers.filling_weights(search, fills, split)
+    cost = cost_weights(shop, balance, jnp.where(filling[:, None], limited, weights), steering)
+    state = state._replace(
+        genotypes=_from_front(search, filling & (rows >= 0), rows, state.genotypes),
+        coldness=jnp.where(filling, fillers.filling_coldness(fills), state.coldness),
+        fills=fills,
+    )
+    return state, fillers.with_limits(shop, cost, fills, filling, per_excess)
 
 
 def drifting_leanings(shop: Shop, progress: Array, count: int) -> tuple[Array, Array]:
@@ -61,7 +85,7 @@ def drifting_leanings(shop: Shop, progress: Array, count: int) -> tuple[Array, A
     Each walker crosses its band and comes back, leaving a trail along the front.
     """
     low, high = leanings(shop, count)
-    along = jnp.minimum(progress / FILL_FROM, 1)
+    along = jnp.minimum(progress / fillers.FILL_FROM, 1)
     # Neighbours start at opposite ends of the split, and rest at an end for a while.
     turn = (jnp.arange(count, dtype=jnp.float32) / 2 + 1.5 * progress) % 1
     split = jnp.clip(1.5 * jnp.abs(2 * turn - 1) - 0.25, 0, 1)
@@ -74,7 +98,8 @@ def meet(
     """Return the walkers, each with a neighbour's schedule if a meeting shows it to be better."""
     shop, front, me = search.shop, search.repertoire.front, jnp.arange(len(draws))
     held = (search.progress * meetings).astype(jnp.int32)
-    is_due = (held > state.meetings) & may_meet
+    is_filling = fillers.fillers(shop, len(draws)) & (state.fills.walks > 0)
+    is_due = (held > state.meetings) & may_meet & ~is_filling
     neighbour = (me + jnp.where(draws < 0.5, 1, -1)) % len(draws)
     costs = costs_of(shop, weights, state.fitnesses)
     source = jnp.where(is_due & (costs[me, neighbour] < costs[me, me]), neighbour, me)
@@ -88,36 +113,6 @@ def meet(
     genotypes = _from_front(search, jumps, best, genotypes)
     fitnesses = jnp.where(jumps[:, None], front.fitnesses[best], state.fitnesses[source])
     return state._replace(genotypes=genotypes, fitnesses=fitnesses, meetings=held)
-
-
-def fill_gaps(
-    search: Search, genotypes: Genotype, weights: Array, draws: Array
-) -> tuple[Genotype, Array, Array, Array]:
-    """Late in a run, have walkers improve the others within a limit on the first objective.
-
-    A weighted sum alone never stops in a hollow of the front. Each filler starts from the front's
-    schedule nearest to its limit.
-
-    Returns:
-        The walkers' genotypes and weights, their limits in ticks or the like, and the cost of
-        each one past it, which is 0 for those that do not fill.
-    """
-    shop, front = search.shop, search.repertoire.front
-    fills = fillers(shop, len(draws)) & (search.progress >= FILL_FROM) & (front.size > 1)
-    firsts = -front.fitnesses[:, 0] * shop.objective_steps[0]
-    costs = costs_of(shop, weights, front.fitnesses)
-    # Around a value of 0, limits still spread by a part of an operation.
-    offset = shares_of(shop, jnp.float32(1))[0]
-    limit = (firsts[costs.argmin(1)] + offset) * jnp.exp(FILL_SPREAD * (2 * draws - 1)) - offset
-    limit = jnp.clip(limit, firsts.min(), jnp.where(front.filled, firsts, 0).max())
-    distances = jnp.abs(firsts - limit[:, None])
-    nearest = jnp.where(distances == distances.min(1, keepdims=True), costs, jnp.inf).argmin(1)
-    return (
-        _from_front(search, fills, nearest, genotypes),
-        weights.at[:, 0].multiply(jnp.where(fills, WITHIN, 1).astype(jnp.float32)),
-        jnp.where(fills, limit, 0),
-        jnp.where(fills, PAST * weights[:, 0], 0),
-    )
 
 
 def _from_front(search: Search, which: Array, rows: Array, otherwise: Genotype) -> Genotype:

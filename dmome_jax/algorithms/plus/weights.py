@@ -84,12 +84,8 @@ def costs_of(shop: Shop, weights: Array, fitnesses: Array) -> Array:
     return jnp.where(fitnesses[..., 0] > -jnp.inf, costs, jnp.inf)
 
 
-def weights_for(search: Search, leaning: Array, split: Array) -> Array:
-    """Return (walkers, objectives) weights under which a typical operation costs 1.
-
-    Args:
-        split: (walkers,) from 0 to 1: with three objectives, the third's part of the leaning.
-    """
+def spans_of(search: Search) -> Array:
+    """Return (objectives,) the front's extent in ticks, quanta or the like. All are above 0."""
     shop, front = search.shop, search.repertoire.front
     is_energy = np.array([SCORES[name].unit is Unit.ENERGY for name in shop.objectives])
     typical = shares_of(shop, jnp.float32(1))
@@ -101,8 +97,16 @@ def weights_for(search: Search, leaning: Array, split: Array) -> Array:
     is_tardiness = np.array([SCORES[name].unit is Unit.WEIGHTED_TIME for name in shop.objectives])
     spans = jnp.where(is_tardiness, jnp.minimum(spans, least + typical * shop.jobs), spans)
     usual = typical * np.where(is_energy, shop.machines / 4, 1).astype(np.float32)
-    spans = jnp.where(spans > 0, spans, usual)
+    return jnp.where(spans > 0, spans, usual)
 
+
+def weights_for(search: Search, leaning: Array, split: Array) -> Array:
+    """Return (walkers, objectives) weights under which a typical operation costs 1.
+
+    Args:
+        split: (walkers,) from 0 to 1: with three objectives, the third's part of the leaning.
+    """
+    shop, spans = search.shop, spans_of(search)
     others = [1 - split, split] if len(shop.varying) > 2 else [jnp.ones_like(split)]
     wanted = [jnp.ones_like(leaning), *(jnp.exp(leaning) * (part + 1e-3) for part in others)]
     by_name = dict(zip(shop.varying, wanted, strict=False))
@@ -125,4 +129,5 @@ def cost_weights(
     smoothing = Smoothing(each(balance), each(typical_operation(shop)[Unit.TIME]))
     unforeseen = np.array([name not in ESTIMATED for name in shop.objectives])
     hope = HOPED_GAIN * (shares_of(shop, weights) * unforeseen).sum(-1)
-    return CostWeights(weights, hope, smoothing, steering, each(0), each(0), each(SLACK))
+    tolls = jnp.zeros((len(weights), shop.machines + 1), jnp.float32)
+    return CostWeights(weights, hope, smoothing, steering, each(0), each(0), each(SLACK), tolls)

@@ -22,6 +22,7 @@ class CostWeights(NamedTuple):
         limit, per_excess: () a value of the first objective to stay within, and the cost of each
             tick or the like past it.
         slack: () how much dearer than its tolerance a move may look, and still be decoded.
+        tolls: (machines + 1,) a cost on each tick of work, by place. It is no part of the value.
     """
 
     objectives: Array
@@ -31,6 +32,7 @@ class CostWeights(NamedTuple):
     limit: Array
     per_excess: Array
     slack: Array
+    tolls: Array
 
 
 class Appraisal(NamedTuple):
@@ -72,6 +74,7 @@ def appraise(shop: Shop, weights: CostWeights, totals: Totals) -> Appraisal:
         # Otherwise one job past the limit would let all the others follow it for nothing.
         past = jnp.maximum(totals.completions - weights.limit, 0)
         cost = (cost + weights.per_excess * add_up(past)) / 2
+    cost += add_up(weights.tolls * totals.working)
     steered, relief = None, jnp.float32(0)
     if weights.steering is not None:
         steered, penalty, sloped, relief = steer(shop, weights.steering, weights.smoothing, totals)

@@ -77,20 +77,20 @@ def estimate(
     """Return what a move's machines alone say of it. A rise in cost of `tolerance` would pass."""
     places = jnp.arange(shop.machines + 1, dtype=jnp.int32)
     loads, dearer, vacated = now.loads, jnp.float32(0), jnp.int32(0)
-    net_power = shop.processing_power - shop.idle_power
+    per_tick, per_quantum, per_tardiness = (
+        weight_of(shop, weights.objectives, name) for name in ("makespan", "energy", "tardiness")
+    )
+    rates = per_quantum * (shop.processing_power - shop.idle_power) + weights.tolls
     for operation, old, new in move.assignments:
         before, after = before_writes(
             *(jnp.where(old != new, duration_on(shop, operation, at), 0) for at in (old, new))
         )
         loads += jnp.where(places == new, after, 0) - jnp.where(places == old, before, 0)
-        dearer += load(net_power, new) * after - load(net_power, old) * before
+        dearer += load(rates, new) * after - load(rates, old) * before
         vacated += before
 
-    per_tick, per_quantum, per_tardiness = (
-        weight_of(shop, weights.objectives, name) for name in ("makespan", "energy", "tardiness")
-    )
     idle = _idle_cost(shop, weights)
-    spare = tolerance - per_quantum * dearer + now.relief + weights.slack + weights.hope
+    spare = tolerance - dearer + now.relief + weights.slack + weights.hope
     slope = jnp.maximum((1 - FINISH_SHARE) * per_tick + idle, 1e-30)
     allowed = spare + HOPE + idle * vacated
     longer = allowed / slope
