@@ -10,9 +10,10 @@ from dmome_jax.formats.text.safe import write_bytes
 from dmome_jax.report import style
 from dmome_jax.report.payload import payload
 from dmome_jax.results.amounts import amounts_of, headline
-from dmome_jax.results.fleet import best_by_fleet
+from dmome_jax.results.fleet import FLEET, best_by_fleet
 from dmome_jax.results.folder import as_argument, holds_run
 from dmome_jax.results.record import RunRecord
+from dmome_jax.results.searched import deepest_limits
 from dmome_jax.results.stored import StoredSchedules
 from dmome_jax.shop.instance import Instance, Rules
 from dmome_jax.shop.schedule import Schedule
@@ -63,6 +64,7 @@ def _write(result: RunRecord, path: str | os.PathLike[str], **about: object) -> 
         amounts=amounts_of(result),
         facts=facts | about,
         fleet=best_by_fleet(result.archive) if has_fleet else {},
+        fleet_was_searched=any(score == FLEET for _, score in deepest_limits(result.info)),
         packed=packed,
         style=style,
         version=__version__,

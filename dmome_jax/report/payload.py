@@ -15,6 +15,7 @@ from dmome_jax.results.amounts import amounts_of
 from dmome_jax.results.fleet import best_by_fleet
 from dmome_jax.results.pick import has_knee, knee_row
 from dmome_jax.results.record import RunRecord
+from dmome_jax.results.searched import deepest_limits
 from dmome_jax.results.stored import StoredSchedules
 from dmome_jax.shop.clock import SECONDS_PER_UNIT
 from dmome_jax.shop.explanation import closed_spans
@@ -40,10 +41,12 @@ def payload(result: RunRecord) -> tuple[dict[str, Any], str]:
     drawn = min(archive.rows, max(1, MOST_OPERATIONS_DRAWN // instance.steps))
     listed = min(archive.rows, MOST_LISTED)
     fleets = np.array(list(best_by_fleet(archive).values()), int) - 1
+    searched = np.setdiff1d(np.array(result.searched, int) - 1, archive.front_rows)
+    answers = np.concatenate([fleets, searched])
     while True:
         drawn = min(drawn, listed)
-        fewest = drawn + len(archive.front_rows) + len(fleets)
-        rows = _ranked(archive, fleets, interesting, drawn)[: max(listed, fewest)]
+        fewest = drawn + len(archive.front_rows) + len(answers)
+        rows = _ranked(archive, answers, interesting, drawn)[: max(listed, fewest)]
         times, latest = timings(result, rows[:drawn])
         layout, packed = _pack(_scores(result, quality, rows) | times | _closed(instance, latest))
         if len(packed) <= room or listed == 1:
@@ -54,14 +57,14 @@ def payload(result: RunRecord) -> tuple[dict[str, Any], str]:
 
 
 def _ranked(
-    archive: StoredSchedules, fleets: np.ndarray, interesting: np.ndarray, drawn: int
+    archive: StoredSchedules, answers: np.ndarray, interesting: np.ndarray, drawn: int
 ) -> np.ndarray:
-    """The knee, the front, each fleet's best, then the map, which gets a third of the charts."""
+    """The knee, the front, the `answers`, then the map, which gets a third of the charts."""
     front = archive.front_rows
     spread = front[np.linspace(0, len(front) - 1, min(len(front), drawn * 2 // 3)).astype(int)]
-    wanted = _first_of_each(np.concatenate([[knee_row(archive)], spread, fleets, interesting]))
+    wanted = _first_of_each(np.concatenate([[knee_row(archive)], spread, answers, interesting]))
     return _first_of_each(
-        np.concatenate([wanted[:drawn], front, fleets, wanted[drawn:], np.arange(archive.rows)])
+        np.concatenate([wanted[:drawn], front, answers, wanted[drawn:], np.arange(archive.rows)])
     )
 
 
@@ -132,6 +135,7 @@ def _run_facts(result: RunRecord) -> dict[str, Any]:
         "descriptors": [axis.name for axis in archive.axes if axis.name in spans],
         "frontAxes": views.front_axes(result),
         "front": (archive.front_rows + 1).tolist(),
+        "searched": result.searched if deepest_limits(result.info) else [],
         "hasKnee": has_knee(archive),
         "members": archive.members,
         "axes": [axis._asdict() for axis in views.map_axes(result)],

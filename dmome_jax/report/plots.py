@@ -23,6 +23,7 @@ from dmome_jax.report.views import (
 )
 from dmome_jax.results.amounts import Amount, amounts_for, amounts_of
 from dmome_jax.results.record import RunRecord
+from dmome_jax.results.searched import deepest_limits
 from dmome_jax.results.stored import NO_CELL, Axis
 
 _PALE_TO_DARK = LinearSegmentedColormap.from_list("cells", style.RAMP)
@@ -103,8 +104,11 @@ def plot_map(
     def planar(bins: np.ndarray) -> np.ndarray:
         return np.pad(bins, ((0, 0), (0, 2 - len(shown))))
 
+    def corners(bins: np.ndarray) -> np.ndarray:
+        return points(planar(bins)[:, None] + [(0, 0), (1, 0), (1, 1), (0, 1)])
+
     squares = PolyCollection(
-        points(planar(cells)[:, None] + [(0, 0), (1, 0), (1, 1), (0, 1)]),  # type: ignore[arg-type]
+        corners(cells),  # type: ignore[arg-type]
         array=values[best_first[firsts]],
         cmap=_PALE_TO_DARK if sign < 0 else _PALE_TO_DARK.reversed(),
         edgecolors="face",
@@ -116,6 +120,16 @@ def plot_map(
     on_front = archive.cells[archive.front_rows][:, shown]
     centres = points(planar(on_front[on_front[:, 0] != NO_CELL]) + 0.5)
     ax.plot(*centres.T, "o", color=style.FRONT, mec="white", mew=0.5, ms=4, label="front")
+    if deepest_limits(result.info):
+        sought = archive.cells[np.array(result.searched) - 1][:, shown]
+        outlines = PolyCollection(
+            corners(np.unique(sought[sought[:, 0] != NO_CELL], axis=0)),  # type: ignore[arg-type]
+            facecolors="none",
+            edgecolors="black",
+            linewidths=0.6,
+            label="searched for",
+        )
+        ax.add_collection(outlines)
     ax.autoscale_view()
     _colour_bar(ax, squares, title, is_count)
     ax.legend(fontsize="small")

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 from dmome_jax.errors import InputError
 from dmome_jax.results.orders import order_columns
 from dmome_jax.results.pick import Choice, choose
+from dmome_jax.results.searched import searched_rows
 from dmome_jax.results.storage import SavedRun, format_for, plain, read_run, write_run
 from dmome_jax.results.stored import StoredSchedules
 from dmome_jax.shop.checking.checker import check
@@ -120,6 +121,14 @@ class RunRecord:
         ):
             return {name: saved[name] for name in self.objectives}
         return score_bounds(self.instance, self.objectives)
+
+    @cached_property
+    def searched(self) -> list[int]:
+        """The numbers of the schedules that were searched for. The rest were passed on the way.
+
+        They are the front, and the best under the limits that `info["searched"]` spans.
+        """
+        return (searched_rows(self.archive, self.info) + 1).tolist()
 
     @property
     def genotypes(self) -> "Genotype":

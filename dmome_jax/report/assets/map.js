@@ -70,6 +70,11 @@ function drawMap(box, choose) {
     pen.fillStyle = rampColour(worst > best ? (worst - cost(tile.best)) / (worst - best) : 1);
     pen.fillRect(left, top, snap(tile.x + wide / 2) - left - gap, snap(tile.y + tall / 2) - top - gap);
   }
+  const searched = facts.searched.map((number) => indexOfNumber.get(number)).filter((index) => binOf(index, 0) >= 0);
+  const sought = new Map(searched.filter(keepsLimits).map(place).map((at) => [at.key, at]));
+  for (const at of sought.values()) {
+    svg("rect", root, { class: "searched", x: at.x - wide / 2, y: at.y - tall / 2, width: wide, height: tall });
+  }
   const r = Math.min(3.5, Math.max(2, Math.min(wide, tall) / 3));
   for (const at of front.filter((index) => binOf(index, 0) >= 0 && keepsLimits(index)).map(place)) {
     svg("circle", root, { class: "mark", cx: at.x, cy: at.y, r });
@@ -87,7 +92,8 @@ function drawMap(box, choose) {
     [x.label(tile.column), y.label?.(tile.row)].filter(Boolean).join(", "),
     `best: ${scoresText([...new Set([...facts.objectives, measure])].filter((name) => name in amounts), tile.best)}`,
     `quality ${figure(columns.quality[tile.best] / 10)}%, ${tile.schedules.length} stored`,
-  ].join("\n");
+    searched.length && (sought.has(tile.key) ? "searched for" : "only passed through: better may exist"),
+  ].filter(Boolean).join("\n");
   interact(root, find, describe, (tile) => {
     const own = least(tile.schedules.filter(hasChart), cost);
     const nearest = () => least(members.filter(hasChart).map((index) => ({ index, ...place(index) })),
