@@ -16,6 +16,9 @@ from .decoding.evaluate import evaluate as evaluate
 from .decoding.genotype import ANY_VEHICLE as ANY_VEHICLE
 from .decoding.genotype import Genotype as Genotype
 from .decoding.genotype import random_genotypes as random_genotypes
+from .decoding.own_scores import OperationTimeline as OperationTimeline
+from .decoding.power_scores import peak_power as peak_power
+from .decoding.power_scores import time_of_use_cost as time_of_use_cost
 from .decoding.scoring import Scores as Scores
 from .errors import InputError as InputError
 from .formats import from_dataframe as from_dataframe
@@ -37,6 +40,7 @@ from .shop.checking.checker import Violation as Violation
 from .shop.checking.checker import check as check
 from .shop.generator import generate as generate
 from .shop.instance import Instance as Instance
+from .shop.own_scores import Score as Score
 from .shop.schedule import Schedule as Schedule
 from .study.run import run_study as run_study
 

@@ -58,7 +58,9 @@ class Result(RunRecord):
         """Return the Gantt chart of `schedule`; by default, of the knee of the front."""
         from dmome_jax.report.gantt import plot_gantt
 
-        return plot_gantt(self.instance, self._checked_or_knee(schedule), ax, self.objectives)
+        checked = self._checked_or_knee(schedule)
+        stated = tuple(name for name in self.objectives if name in checked.scores)
+        return plot_gantt(self.instance, checked, ax, stated or None)
 
 
 def load(folder: str | os.PathLike[str]) -> Result:

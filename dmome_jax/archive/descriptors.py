@@ -10,6 +10,7 @@ from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.decoding.scoring import Scores
 from dmome_jax.errors import InputError, unknown
+from dmome_jax.shop.own_scores import Score
 from dmome_jax.shop.scores import SCORES, ScoreDefinition, canonical_name, require_score
 
 Bound = float | Callable[[Shop], float]
@@ -79,12 +80,14 @@ DESCRIPTORS = {
 }
 
 
-def resolve(descriptor: str | Descriptor) -> Descriptor:
-    """Return the descriptor of that name. A `Descriptor` passes through."""
+def resolve(descriptor: str | Score | Descriptor) -> Descriptor:
+    """Return the descriptor of that name, or of a user's score. A `Descriptor` passes through."""
+    if isinstance(descriptor, Score):
+        return _of_score(SCORES[descriptor.name])
     if isinstance(descriptor, Descriptor):
         return descriptor
     if not isinstance(descriptor, str):
-        raise InputError(f"a descriptor is a name or a Descriptor, not {descriptor!r}")
+        raise InputError(f"a descriptor is a name, a Score or a Descriptor, not {descriptor!r}")
     name = canonical_name(descriptor)
     if name not in _BY_NAME:
         raise unknown("descriptor", descriptor, _BY_NAME)

@@ -15,8 +15,10 @@ from dmome_jax.backend.shapes import under_jit
 from dmome_jax.decoding.arrays import Shop, as_shop
 from dmome_jax.decoding.decoder import score
 from dmome_jax.decoding.genotype import Genotype
+from dmome_jax.decoding.scoring import Scores
+from dmome_jax.errors import InputError
 from dmome_jax.shop.instance import Instance, Rules
-from dmome_jax.shop.scores import PLAIN_OBJECTIVES
+from dmome_jax.shop.scores import PLAIN_OBJECTIVES, Objectives, Unit
 
 _SAMPLES = 128
 _MARGIN = 1.25
@@ -35,17 +37,24 @@ class Scaling(NamedTuple):
         cls,
         instance: Instance | Shop,
         rules: Rules = "standard",
-        objectives: Iterable[str] | None = None,
+        objectives: Objectives | None = None,
     ) -> Scaling:
         """Return the scaling of a shop's objectives.
 
         A value of 0 scores 1. A quarter more than the worst of a fixed sample of random schedules
-        scores 0, or 1 unit does where they all have none.
+        scores 0, or 1 unit does where they all have none. A user's score counts from its lower
+        bound; without one, from 0, or from well below the sample's best if that is negative.
         """
         shop = as_shop(instance, rules, objectives)
-        worst = (value * _MARGIN or 1 for value in worst_of_sample(shop, shop.objectives))
-        reference = tuple(-float(f"{value:.3g}") for value in worst)
-        return cls(reference, (0.0,) * len(reference))
+        bounds = {score.name: score.lower_bound for score in shop.own_scores}
+        ranges, reference, ideal = ranges_of_sample(shop, shop.objectives), [], []
+        for name, (best, worst) in zip(shop.objectives, ranges, strict=True):
+            floor = bounds.get(name, 0)
+            if floor == -np.inf:
+                floor = 0 if best >= 0 else float(f"{2 * best - 2 * (worst - best):.3g}")
+            reference.append(-floor - float(f"{max(worst - floor, 0) * _MARGIN or 1:.3g}"))
+            ideal.append(0.0 - floor)
+        return cls(tuple(reference), tuple(ideal))
 
     def scale(self, fitnesses: Array) -> Array:
         """Return fitnesses (..., objectives) as scores from 0 to 1."""
@@ -63,12 +72,44 @@ class Scaling(NamedTuple):
 
 def worst_of_sample(shop: Shop, names: Iterable[str]) -> list[float]:
     """Return the greatest value of each of these scores in a fixed sample of random schedules."""
+    return [worst for _, worst in ranges_of_sample(shop, names)]
+
+
+def ranges_of_sample(shop: Shop, names: Iterable[str]) -> list[tuple[float, float]]:
+    """Return the least and the greatest of each score in that sample; 0 if none is feasible."""
+    scores = _sample_scores(shop)
+    columns = (getattr(scores, name)[scores.feasible].tolist() or [0] for name in names)
+    return [(float(min(column)), float(max(column))) for column in columns]
+
+
+def calibrated(shop: Shop) -> Shop:
+    """Return the shop with a scale for each of the user's scores, so that walks can weigh them.
+
+    A score's spread over random schedules is taken to be worth that of the makespan.
+    """
+    if shop.own is None:
+        return shop
+    scores, names = _sample_scores(shop), [score.name for score in shop.own_scores]
+    if not scores.feasible.any() and not shop.calendars:
+        raise InputError(
+            f"{' or '.join(names)} is NaN or infinite for all of {_SAMPLES} random schedules; "
+            "to discourage a schedule, give it a finite penalty"
+        )
+
+    def spread(name: str) -> float:
+        values = np.array(getattr(scores, name)[scores.feasible].tolist() or [0])
+        return float(values.std() or np.abs(values).mean() / 10 or 1)
+
+    ticks = spread("makespan") * np.asarray(shop.steps_per_unit)[list(Unit).index(Unit.TIME)]
+    with jax.ensure_compile_time_eval():
+        per_tick = jax.device_put(np.array([spread(name) / ticks for name in names], np.float32))
+    return shop.replace(own=shop.own.replace(per_tick=per_tick))  # type: ignore[attr-defined]
+
+
+def _sample_scores(shop: Shop) -> Scores:
     # Evaluating at trace time compiles many small programs, so it is only for a caller's jit.
     with jax.ensure_compile_time_eval() if under_jit() else nullcontext():
-        scores = jax.device_get(_score(shop, _fixed_sample(shop)))
-    return [
-        float(np.max(getattr(scores, name), where=scores.feasible, initial=0)) for name in names
-    ]
+        return jax.device_get(_score(shop, _fixed_sample(shop)))
 
 
 def _fixed_sample(shop: Shop) -> Genotype:

@@ -1,5 +1,6 @@
 """The user's choices about the archive of a shop."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,13 +17,15 @@ from dmome_jax.archive.descriptors import AMOUNT_BINS, Descriptor
 from dmome_jax.archive.eviction import Eviction
 from dmome_jax.archive.grid import Grid, check_axis
 from dmome_jax.archive.repertoire import GridRepertoire
-from dmome_jax.archive.scaling import worst_of_sample
+from dmome_jax.archive.scaling import ranges_of_sample, worst_of_sample
 from dmome_jax.archive.storage import check_count
 from dmome_jax.backend.shapes import require_shape
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.genotype import Genotype
+from dmome_jax.decoding.own_scores import is_whole
 from dmome_jax.decoding.scoring import Scores
 from dmome_jax.errors import InputError, unknown
+from dmome_jax.shop.own_scores import Score
 from dmome_jax.shop.scores import SCORES, require_score
 
 DEFAULT_ROWS = 1024
@@ -33,7 +36,7 @@ class ArchiveSettings:
     """Checked and hashable. Lists and mappings are turned into tuples.
 
     Attributes:
-        descriptors: names, or `Descriptor`s of your own.
+        descriptors: names, or `Score`s or `Descriptor`s of your own.
         bounds: (lower, upper) for each descriptor, in order or by name. None keeps a default.
         bin_widths: likewise, or one width for all.
         front_size: the most schedules in a cell.
@@ -41,7 +44,7 @@ class ArchiveSettings:
         rows: how many cells there is room for at first.
     """
 
-    descriptors: tuple[str | Descriptor, ...] = ("transports", "idles")
+    descriptors: tuple[str | Score | Descriptor, ...] = ("transports", "idles")
     bounds: Any = None
     bin_widths: Any = None
     front_size: int = 5
@@ -81,7 +84,8 @@ class ArchiveSettings:
     def fitted_to(self, shop: Shop) -> "ArchiveSettings":
         """Return these settings with a range and bins for each score whose sizes give it none.
 
-        Such an axis runs from 0 to twice the worst of some random schedules. Not under jit.
+        Such an axis runs from 0 to twice the worst of some random schedules. That of a user's
+        score reaches as far below 0, or to its lower bound. Not under jit.
         """
         bounds = list(self.bounds or [None] * len(self.names))
         widths = list(self.bin_widths or [None] * len(self.names))
@@ -98,7 +102,10 @@ class ArchiveSettings:
             rough = (upper - (lower or 0)) / AMOUNT_BINS
             bounds[at] = lower, upper
             widths[at] = widths[at] or float(f"{rough:.1g}") or 1
-        return replace(self, bounds=bounds, bin_widths=widths) if open_ended else self
+        own = {at: d for at, d in enumerate(self.descriptors) if isinstance(d, Score)}
+        for at, score in own.items():
+            bounds[at], widths[at] = _own_axis(shop, score, bounds[at], widths[at])
+        return replace(self, bounds=bounds, bin_widths=widths) if open_ended or own else self
 
     def grid(self, shop: Shop) -> Grid:
         """Return the cells of this shop's archive."""
@@ -150,6 +157,20 @@ def stored_genotype(shop: Shop) -> Genotype:
     greatest = shop.jobs - 1, shop.machines, max(shop.vehicles - 1, 0)
     types = (np.min_scalar_type(-value - 1) for value in greatest)
     return Genotype(*(leaf.astype(kind) for leaf, kind in zip(genes, types, strict=True)))  # type: ignore[attr-defined]
+
+
+def _own_axis(shop: Shop, score: Score, bounds: Any, width: Any) -> tuple[tuple[Any, Any], Any]:
+    """The bounds and the bin width for a user's score, where they are not given."""
+    if score not in shop.own_scores:
+        raise InputError(f"the descriptor {score.name} needs a Shop from as_shop(descriptors=...)")
+    lower, upper = bounds or (None, None)
+    reach = 2 * max(map(abs, ranges_of_sample(shop, [score.name])[0])) or 1
+    if width is None:
+        rough = float(f"{(reach if None in (lower, upper) else upper - lower) / AMOUNT_BINS:.1g}")
+        width = max(round(rough), 1) if is_whole(shop, score) else rough or 1
+    reach = float(f"{math.ceil(reach / width) * width:.12g}")
+    lower = max(score.lower_bound, -reach) if lower is None else lower
+    return (lower, reach if upper is None else upper), width
 
 
 def _for_each(names: tuple[str, ...], given: Any, setting: str) -> tuple[Any, ...]:

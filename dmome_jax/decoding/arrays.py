@@ -16,11 +16,14 @@ from dmome_jax.errors import unknown
 from dmome_jax.shop.calendar import usable_options
 from dmome_jax.shop.changeovers import changeover_table
 from dmome_jax.shop.instance import Instance, Rules
+from dmome_jax.shop.own_scores import Score, own_scores_in
 from dmome_jax.shop.scores import (
     DUE_DATES,
     SCORES,
+    Objectives,
     Prices,
     Unit,
+    checked_objectives,
     objectives_for,
     score_names,
     varying,
@@ -47,6 +50,19 @@ class Changeovers:
 
 
 @struct.dataclass
+class OwnScoreTables:
+    """What the user's own scores need of a shop.
+
+    Attributes:
+        operations: (operations,) the steps that are no return trips.
+        per_tick: (own scores,) how much of each a search takes to be worth a tick of makespan.
+    """
+
+    operations: Array
+    per_tick: Array
+
+
+@struct.dataclass
 class Shop:
     """What compiled code knows of a problem. Shops of one shape share compiled code.
 
@@ -68,6 +84,7 @@ class Shop:
         score_names: the scores that this shop has.
         objectives: the scores to minimise.
         varying: those of the objectives that can differ between schedules.
+        own_scores: the user's, whether objectives or descriptors. `score_names` ends with them.
         in_walk: whether to compile for a local search. It changes the speed alone.
         real_counts: (2,) the operations and the jobs, if the tables are padded beyond them.
     """
@@ -94,6 +111,20 @@ class Shop:
     has_releases: bool = struct.field(pytree_node=False)
     has_return_trips: bool = struct.field(pytree_node=False)
     in_walk: bool = struct.field(pytree_node=False, default=False)
+    own_scores: tuple[Score, ...] = struct.field(pytree_node=False, default=())
+    own: OwnScoreTables | None = None
+
+    @property
+    def chosen_objectives(self) -> tuple[str | Score, ...]:
+        """The objectives as a user gives them: names, and `Score`s."""
+        own = {score.name: score for score in self.own_scores}
+        return tuple(own.get(name, name) for name in self.objectives)
+
+    @property
+    def records_steps(self) -> bool:
+        """Whether a score reads the times of single operations, so that decoding keeps them."""
+        return bool(self.own_scores)
+
     real_counts: Array | None = None
 
     @property
@@ -169,18 +200,32 @@ class Shop:
 def as_shop(
     instance: Instance | Shop,
     rules: Rules = "standard",
-    objectives: str | Iterable[str] | None = None,
+    objectives: Objectives | None = None,
+    descriptors: Iterable[Any] = (),
 ) -> Shop:
     """Return the arrays of `instance`. A `Shop` passes through, with its own rules and objectives.
 
     Args:
         objectives: one to three scores; by default, as `shop.scores.objectives_for` chooses.
+        descriptors: those that are `Score`s are computed too, with every decoding.
     """
     if isinstance(instance, Shop):
         return instance
     if rules not in get_args(Rules):
         raise unknown("rules", rules, get_args(Rules))
-    return _build(instance, rules, objectives_for(instance, objectives))
+    chosen = checked_objectives(instance, objectives)
+    shop = _build(instance, rules, objectives_for(instance, chosen))
+    own = own_scores_in(chosen, descriptors)
+    return _with_own_scores(shop, own) if own else shop
+
+
+def _with_own_scores(shop: Shop, scores: tuple[Score, ...]) -> Shop:
+    returns = np.asarray(shop.job_bounds)[1:] - 1 if shop.has_return_trips else []
+    operations = np.delete(np.arange(shop.operations, dtype=np.int32), returns)
+    with jax.ensure_compile_time_eval():
+        tables = OwnScoreTables(*jax.device_put((operations, np.ones(len(scores), np.float32))))
+    names = *shop.score_names, *(score.name for score in scores)
+    return shop.replace(own_scores=scores, own=tables, score_names=names)  # type: ignore[attr-defined]
 
 
 @lru_cache(maxsize=8)

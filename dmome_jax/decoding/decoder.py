@@ -7,6 +7,7 @@ from dmome_jax.backend.kernels import map_batch
 from dmome_jax.backend.loops import before_writes, load, store
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.genotype import Genotype, as_int32
+from dmome_jax.decoding.own_scores import kernels_hold_scores
 from dmome_jax.decoding.partial_schedule import PartialSchedule, Step, Timeline, place, vehicle_for
 from dmome_jax.decoding.scoring import PackedScores, Scores, pack_scores, unpack_scores
 from dmome_jax.decoding.timing import duration_on, family_of
@@ -79,6 +80,11 @@ def _packed_only(shop: Shop, genotype: Genotype) -> PackedScores:
     return _packed(shop, genotype)[0]
 
 
+def _scored_outside_kernels(shop: Shop, genotypes: Genotype) -> tuple[PackedScores, Timeline]:
+    totals, feasible, timelines = map_batch(replay, shop, genotypes)
+    return lax.map(lambda one: pack_scores(shop, *one), (totals, feasible)), timelines
+
+
 def decode(shop: Shop, genotype: Genotype) -> tuple[Scores, Timeline]:
     """Return one genotype's scores and timeline. For speed on a CPU, use `score` or `trace`."""
     packed, timeline = _packed(shop, genotype)
@@ -87,6 +93,8 @@ def decode(shop: Shop, genotype: Genotype) -> tuple[Scores, Timeline]:
 
 def packed_scores(shop: Shop, genotypes: Genotype) -> PackedScores:
     """Return `score` in three arrays, which are cheaper to pass between compiled programs."""
+    if not kernels_hold_scores(shop):
+        return _scored_outside_kernels(shop, genotypes)[0]
     return map_batch(_packed_only, shop, genotypes)
 
 
@@ -97,5 +105,8 @@ def score(shop: Shop, genotypes: Genotype) -> Scores:
 
 def trace(shop: Shop, genotypes: Genotype) -> tuple[Scores, Timeline]:
     """Return the scores and timelines of a batch of genotypes, (batch, n). Call it under jit."""
-    packed, timelines = map_batch(_packed, shop, genotypes)
+    if kernels_hold_scores(shop):
+        packed, timelines = map_batch(_packed, shop, genotypes)
+    else:
+        packed, timelines = _scored_outside_kernels(shop, genotypes)
     return unpack_scores(shop, packed), timelines

@@ -16,7 +16,7 @@ from jax import Array, lax
 from dmome_jax.backend.loops import before_writes, load, store, within
 from dmome_jax.decoding import timing
 from dmome_jax.decoding.arrays import Shop
-from dmome_jax.shop.scores import Totals
+from dmome_jax.shop.scores import Steps, Totals
 
 NO_VEHICLE = -1
 # When a machine is free before its first operation. It tells unused machines from the others.
@@ -83,15 +83,18 @@ class _Layout(NamedTuple):
     idles: int
     closed_before: int
     closes: int
+    next_step: int
+    steps: int
     end: int = 0
 
 
 @cache
-def _layout(jobs: int, places: int, fleet: int, changeovers: bool, calendars: bool) -> _Layout:
+def _layout(
+    jobs: int, places: int, fleet: int, changeovers: bool, calendars: bool, recorded: int
+) -> _Layout:
     set_ups, shifts = places * changeovers, places * calendars
-    lengths = _Layout(
-        jobs, places, set_ups, set_ups, fleet, fleet, fleet, fleet, fleet, 1, shifts, shifts
-    )
+    record = jobs * bool(recorded), len(Steps._fields) * recorded
+    lengths = _Layout(jobs, places, set_ups, set_ups, *[fleet] * 5, 1, shifts, shifts, *record)
     return _Layout(0, *accumulate(lengths[:-1]))
 
 
@@ -109,7 +112,8 @@ class PartialSchedule:
     def start(cls, shop: Shop) -> "PartialSchedule":
         """Return the shop before its first operation."""
         fleet, changeovers = shop.vehicles + bool(shop.vehicles), shop.changeovers
-        at = _layout(shop.jobs, shop.machines + 1, fleet, bool(changeovers), bool(shop.calendars))
+        features = bool(changeovers), bool(shop.calendars), shop.operations * shop.records_steps
+        at = _layout(shop.jobs, shop.machines + 1, fleet, *features)
         blank = np.zeros(at.end, np.int32)
         blank[at.free : at.family] = _NEVER_USED
         cells = jnp.asarray(blank)
@@ -117,6 +121,8 @@ class PartialSchedule:
             cells = lax.dynamic_update_slice(cells, shop.wrapped_prices.release, (at.ready,))
         if changeovers:
             cells = lax.dynamic_update_slice(cells, changeovers.initial, (at.family,))
+        if shop.records_steps:
+            cells = lax.dynamic_update_slice(cells, shop.job_bounds[:-1], (at.next_step,))
         return cls(cells, at)
 
     @property
@@ -174,6 +180,7 @@ class PartialSchedule:
         """
         at, legs = self.at, self._by_vehicle(self.at.legs)
         changing = self.cells[at.changing_over : at.released] if shop.changeovers else 0 * loads
+        recorded = self.cells[at.steps : at.end].reshape(len(Steps._fields), -1)
         is_machine = jnp.arange(len(loads)) > 0
         return Totals(
             completions=self.ready,
@@ -187,6 +194,7 @@ class PartialSchedule:
             trips=trips,
             empty_legs=legs.sum(dtype=jnp.int32) - trips,
             idles=self.cells[at.idles],
+            steps=Steps(*recorded) if shop.records_steps else None,
         )
 
     def _by_vehicle(self, first: int) -> Array:
@@ -249,6 +257,8 @@ def place(
     if shop.changeovers:
         add(at.changing_over + on, changeover)
         copies.append((at.family + on, family))
+    if shop.records_steps:
+        add(at.next_step + job, 1)
     shift = [at.closed_before + on, at.closes + on] if shop.calendars else []
     arrival, prepared, idles, *values = before_writes(
         *(arrival, free + changeover, cells[at.idles]),
@@ -267,6 +277,10 @@ def place(
     copies += [(at.ready + job, end), (at.free + on, clock_start + duration)]
     if shop.vehicles:
         copies.append((at.released + by, timing.vehicle_release(shop, source, arrival, start)))
+    if shop.records_steps:
+        operation = values[len(sums) - 1] - 1
+        record = before_writes(*Steps(start, end, machine, vehicle, pickup, arrival))
+        copies += [(at.steps + k * shop.operations + operation, v) for k, v in enumerate(record)]
     for index, value in (
         *zip((index for index, _ in sums), values[: len(sums)], strict=True),
         *copies,

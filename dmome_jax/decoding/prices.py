@@ -40,6 +40,7 @@ def whole_prices(instance: Instance, decimals: int | None = None) -> tuple[Price
         Unit.ENERGY: ticks * power_scale,
         Unit.WEIGHTED_TIME: ticks * weight_scale,
         Unit.COUNT: 1,
+        Unit.OWN: 1,
     }
     return prices, steps
 

@@ -13,7 +13,11 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from dmome_jax.decoding.arrays import Shop
+from dmome_jax.decoding.own_scores import own_value
 from dmome_jax.shop.scores import PLAIN_OBJECTIVES, SCORES, Totals, Unit
+
+# What a walk sees for a user's score that is not finite: far worse than any, yet safe to weigh.
+_UNUSABLE = 1e20
 
 
 class _Fields(NamedTuple):
@@ -69,7 +73,7 @@ class Scores(_Fields):
         amounts = {
             name: jnp.where(valid, value, jnp.inf)
             for name, value in self._asdict().items()
-            if name in SCORES and SCORES[name].unit is not Unit.COUNT
+            if (name in SCORES or name in self._others) and SCORES[name].unit is not Unit.COUNT
         }
         return self._replace(**amounts, feasible=valid & self.feasible)
 
@@ -104,19 +108,28 @@ def approximate(shop: Shop, totals: Totals, name: str) -> Array:
     """Return one score in float32, in ticks, quanta or the like. It may be a few roundings off."""
     if SCORES[name].unit is Unit.COUNT:
         return _wrapped(shop, totals, name).astype(jnp.float32)
-    as_floats = Totals(*(jnp.asarray(total, jnp.float32) for total in totals))
+    if SCORES[name].unit is Unit.OWN:
+        value = _own(shop, totals, name)
+        return jnp.where(jnp.isfinite(value), value, _UNUSABLE)
+    as_floats = jax.tree.map(lambda total: jnp.asarray(total, jnp.float32), totals)
     return SCORES[name].formula(shop.prices, as_floats)
 
 
 def pack_scores(shop: Shop, totals: Totals, feasible: Array) -> PackedScores:
-    """Return every score of one schedule. It can run inside a native kernel."""
+    """Return every score of one schedule. It can run inside `own_scores.native_for(shop)`."""
     counts, amounts = _counts_and_amounts(shop)
     wrapped = {name: _wrapped(shop, totals, name) for name in (*counts, *shop.objectives)}
     # XLA multiplies by a reciprocal, which rounds twice, if a divisor is a constant or serves a
     # whole batch. So each schedule has its own divisions, behind a barrier.
     shop = shop.replace(steps_per_unit=lax.optimization_barrier(shop.steps_per_unit))  # type: ignore[attr-defined]
 
+    own = {score.name: _own(shop, totals, score.name) for score in shop.own_scores}
+    for value in own.values():
+        feasible &= jnp.isfinite(value)
+
     def in_units(name: str) -> Array:
+        if name in own:
+            return own[name]
         amount = approximate(shop, totals, name)
         if name in shop.objectives:
             amount = _rounded_correctly(amount, wrapped[name])
@@ -149,7 +162,14 @@ def _counts_and_amounts(shop: Shop) -> tuple[list[str], list[str]]:
     return counts, [name for name in shop.score_names if name not in counts]
 
 
+def _own(shop: Shop, totals: Totals, name: str) -> Array:
+    assert totals.steps is not None
+    return own_value(shop, name, totals.steps, totals.completions)
+
+
 def _wrapped(shop: Shop, totals: Totals, name: str) -> Array:
+    if SCORES[name].unit is Unit.OWN:
+        return jnp.int32(0)  # Its float is all there is to it.
     return jnp.asarray(SCORES[name].formula(shop.wrapped_prices, totals)).astype(jnp.int32)
 
 

@@ -18,12 +18,14 @@ from dmome_jax.backend.kernels import map_batch
 from dmome_jax.decoding.arrays import Shop, as_shop
 from dmome_jax.decoding.decoder import replay
 from dmome_jax.decoding.genotype import Genotype
+from dmome_jax.decoding.own_scores import values_as_written
 from dmome_jax.decoding.partial_schedule import NO_VEHICLE, Timeline
 from dmome_jax.decoding.prices import whole_prices
 from dmome_jax.errors import InputError
 from dmome_jax.shop.instance import Instance, Rules
+from dmome_jax.shop.own_scores import Score
 from dmome_jax.shop.schedule import ReturnTrip, Schedule, ScheduledOperation
-from dmome_jax.shop.scores import SCORES, Prices, Totals, Unit, score_names
+from dmome_jax.shop.scores import SCORES, Prices, Steps, Totals, Unit, score_names
 
 # One batch shape for each shop, small enough that its timelines take a few megabytes.
 _OPERATIONS_A_BATCH = 2**16
@@ -36,14 +38,52 @@ class _Batch(NamedTuple):
     genes: list[np.ndarray]
 
 
-def exact_scores(instance: Instance, rules: Rules, genes: Sequence[Any]) -> dict[str, np.ndarray]:
-    """Return each score of the shop, by name, as a (batch,) array. `genes` is 3 x (batch, n)."""
-    shop = as_shop(instance, rules)
+def exact_scores(
+    instance: Instance, rules: Rules, genes: Sequence[Any], own: Sequence[Score] = ()
+) -> dict[str, np.ndarray]:
+    """Return the shop's scores and the user's `own`, each (batch,). `genes` is 3 x (batch, n)."""
+    shop = as_shop(instance, rules, descriptors=own)
+
+    def scores_of(batch: _Batch) -> dict[str, np.ndarray]:
+        totals = _decoded(shop, batch)[0]
+        return _priced(instance, totals) | _own_columns(shop, totals.steps, totals.completions)
+
     with ThreadPoolExecutor(core_count()) as pool:
-        parts = list(
-            pool.map(lambda b: _priced(instance, _decoded(shop, b)[0]), _batches(shop, genes))
-        )
+        parts = list(pool.map(scores_of, _batches(shop, genes)))
     return {name: np.concatenate([part[name] for part in parts]) for name in shop.score_names}
+
+
+def with_own_scores(
+    instance: Instance, rules: Rules, schedule: Schedule, own: Sequence[Score]
+) -> Schedule:
+    """Return a checked schedule with the user's `own` scores too. It needs no genotype."""
+    if not own:
+        return schedule
+    shop = as_shop(instance, rules, descriptors=own)
+    firsts, scale = np.asarray(shop.job_bounds), instance.ticks_per_unit
+    rows = np.zeros((shop.operations, len(Steps._fields)))
+    completions = np.array(instance.release, float)
+    for one in sorted(schedule.operations, key=lambda one: one.operation):
+        trip = (one.pickup, one.delivery) if one.vehicle else (completions[one.job - 1],) * 2
+        row = one.start, one.end, one.machine, one.vehicle or 0, *trip
+        rows[firsts[one.job - 1] + one.operation - 1], completions[one.job - 1] = row, one.end
+    for way_back in schedule.returns:
+        completions[way_back.job - 1] = way_back.delivery
+    rows *= Steps(scale, scale, 1, 1, scale, scale)
+    whole = (np.rint(array).astype(np.int32) for array in (*rows.T, completions * scale))
+    *steps, completed = (array[None] for array in whole)
+    values = {n: v.item() for n, v in _own_columns(shop, Steps(*steps), completed).items()}
+    return Schedule.from_scores(schedule.scores | values, schedule.operations, schedule.returns)
+
+
+def _own_columns(shop: Shop, steps: Steps | None, completions: np.ndarray) -> dict[str, np.ndarray]:
+    """The user's scores of at most one batch, widened by their digits: 0.1 stays 0.1."""
+    count = len(completions)
+    if not (shop.own_scores and count):
+        return {score.name: np.zeros(0) for score in shop.own_scores}
+    rows = np.arange(_batch_size(shop)) % count
+    values = values_as_written(shop, *jax.tree.map(lambda a: a[rows], (steps, completions)))
+    return {name: np.asarray(v)[:count].astype(str).astype(float) for name, v in values.items()}
 
 
 def timelines_of(instance: Instance, rules: Rules, genes: Sequence[Any]) -> Iterator[Timeline]:
@@ -96,8 +136,8 @@ def _steps(
 def _priced(instance: Instance, totals: Totals) -> dict[str, np.ndarray]:
     """Every score of a batch's totals: counts as int64, and the others as float64."""
     prices, steps = _exact_prices(instance)
-    longest = max(int(total.max(initial=1)) for total in totals) + max(abs(prices.release))
-    longest -= min(0, *prices.due)
+    longest = max(int(total.max(initial=1)) for total in jax.tree.leaves(totals))
+    longest += max(abs(prices.release)) - min(0, *prices.due)
     factors = sum(sum(column) for column in prices[: Prices._fields.index("release")])
     # Past 2**53 a float64 division rounds twice; Python's integers never do.
     fits = max(*steps.values(), longest * (factors + len(prices.due))) < 2**53

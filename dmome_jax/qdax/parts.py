@@ -1,6 +1,6 @@
 """A shop as the functions that QDax's algorithms take."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
@@ -12,7 +12,7 @@ from jax import Array
 from qdax.core.emitters.standard_emitters import MixingEmitter
 
 from dmome_jax.algorithms.dmome import Dmome
-from dmome_jax.algorithms.settings import configured, described
+from dmome_jax.algorithms.settings import configured, described, resolved
 from dmome_jax.archive import (
     ArchiveSettings,
     Grid,
@@ -21,6 +21,7 @@ from dmome_jax.archive import (
     fitnesses_of,
     qd_metrics,
 )
+from dmome_jax.archive.scaling import calibrated
 from dmome_jax.archive.settings import stored_genotype
 from dmome_jax.archive.storage import check_count
 from dmome_jax.decoding.arrays import Shop, as_shop
@@ -33,6 +34,7 @@ from dmome_jax.qdax.emitter import DmomeEmitter
 from dmome_jax.qdax.traced_centroids import TracedCentroidsRepertoire
 from dmome_jax.result import Result
 from dmome_jax.shop.instance import Instance, Rules
+from dmome_jax.shop.scores import Objectives
 
 ROWS_PER_OPERATION = 64
 LEAST_ROWS = 4096
@@ -146,14 +148,19 @@ class QdaxParts:
 
     def result(self, repertoire: Any) -> Result:
         """Return the checked schedules of a repertoire, ours or QDax's, to save, plot or pick."""
-        rules, objectives = self.shop.rules, self.shop.objectives
+        shop = self.shop
         info = {
             "algorithm": "qdax",
-            "scaling": self.scaling.to_dict(objectives),
+            "scaling": self.scaling.to_dict(shop.objectives),
             "archive": described(self.archive),
         }
         return Result.from_repertoire(
-            self.instance, repertoire, rules=rules, objectives=objectives, info=info
+            self.instance,
+            repertoire,
+            rules=shop.rules,
+            objectives=shop.chosen_objectives,
+            scores=shop.own_scores,
+            info=info,
         )
 
     def _may_be_ours(self, centroids: Array) -> bool:
@@ -166,7 +173,7 @@ def for_qdax(
     instance: Instance,
     rules: Rules = "standard",
     *,
-    objectives: str | Iterable[str] | None = None,
+    objectives: Objectives | None = None,
     batch_size: int | None = None,
     front_rows: int = 512,
     remembered: int = LEAST_REMEMBERED,
@@ -186,11 +193,12 @@ def for_qdax(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"for_qdax takes an Instance, as from read, not {type(instance).__name__}")
-    shop = as_shop(instance, rules, objectives)
     check_count("front_rows", front_rows)
     check_count("remembered", remembered)
     own = [field.name for field in fields(ArchiveSettings) if field.name in settings]
-    archive = ArchiveSettings(**{name: settings.pop(name) for name in own}).fitted_to(shop)
+    archive = ArchiveSettings(**{name: settings.pop(name) for name in own})
+    shop = calibrated(as_shop(instance, rules, resolved(objectives), archive.descriptors))
+    archive = archive.fitted_to(shop)
     grid = archive.grid(shop)
     archive = replace(archive, rows=archive.rows or _default_rows(shop, grid, archive.front_size))
     dmome = configured(Dmome(side_by_side=32), settings)

@@ -107,7 +107,11 @@ class GanttChart:
             name = instance.operation_label(last.job, last.operation)
             raise InputError(f"{name} ends over {_MOST_YEARS} years ahead, too far off to draw")
         self.instance, self.schedule, self.violations = instance, schedule, violations
-        self.objectives = objectives_for(instance, objectives)
+        # A user's own score is known by its name, and only to a schedule that states it.
+        stated = objectives and set(objectives) <= schedule.scores.keys()
+        self.objectives = (
+            objectives if objectives and stated else objectives_for(instance, objectives)
+        )
         self.lanes = [*instance.machine_names, *vehicle_labels(instance)]
         self.steps = steps_of(instance, schedule)
         self.end = max(max(step.end, step.delivery) for step in self.steps)

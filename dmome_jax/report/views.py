@@ -55,7 +55,7 @@ def front_spans(result: RunRecord) -> dict[str, Span]:
     for name, amount in amounts.items():
         if name not in spans:
             values = scores[name][near] * amount.factor
-            margin = max(0.06 * np.ptp(values), 0.5 * amount.is_count) or 0.1 * values[0] or 1
+            margin = max(0.06 * np.ptp(values), 0.5 * amount.is_count) or 0.1 * abs(values[0]) or 1
             spans[name] = Span(float(values.min() - margin), float(values.max() + margin), None)
     return spans
 
@@ -65,11 +65,15 @@ def _objective_span(result: RunRecord, amount: Amount) -> Span:
     front, bound = values[result.archive.front_rows], result.bounds[amount.name] * amount.factor
     low = float(front.min())
     # A front that is level in this score shows the stored schedules that come next.
-    width = float(np.ptp(front) or max(0.2 * low, np.quantile(values, 0.1) - low) or 1)
+    width = float(np.ptp(front) or max(0.2 * abs(low), np.quantile(values, 0.1) - low) or 1)
     high = low + width
     if low - bound <= _FURTHEST_BOUND * width:
         low = min(low, bound)
-    return Span(low - 0.06 * (high - low), high + 0.1 * (high - low), bound or None)
+    return Span(
+        low - 0.06 * (high - low),
+        high + 0.1 * (high - low),
+        bound if bound and np.isfinite(bound) else None,
+    )
 
 
 def map_axes(result: RunRecord) -> list[Axis]:

@@ -57,7 +57,13 @@ class Amount(NamedTuple):
 
 def amounts_of(result: "RunRecord") -> dict[str, Amount]:
     """Return the scores worth showing of a run: objectives first, and none that is always 0."""
-    return amounts_for(result.instance, (*result.objectives, *result.archive.scores))
+    amounts = amounts_for(result.instance, (*result.objectives, *result.archive.scores))
+    for name, words in result.info.get("own_scores", {}).items():
+        amount = amounts[name]
+        amounts[name] = amount._replace(
+            unit=words["unit"], meaning=words["meaning"] or amount.meaning
+        )
+    return amounts
 
 
 def amounts_for(instance: Instance, names: tuple[str, ...]) -> dict[str, Amount]:

@@ -7,11 +7,12 @@ import jax
 import moocore
 import numpy as np
 
-from dmome_jax.decoding.timetable import exact_scores, schedules_of
+from dmome_jax.decoding.timetable import exact_scores, schedules_of, with_own_scores
 from dmome_jax.errors import InputError
 from dmome_jax.results.stored import NO_CELL, Axis, StoredSchedules
 from dmome_jax.shop.checking.checker import check
 from dmome_jax.shop.instance import Instance, Rules
+from dmome_jax.shop.own_scores import Score
 from dmome_jax.shop.schedule import Schedule
 from dmome_jax.shop.scores import SCORES
 
@@ -46,6 +47,7 @@ def collect(
     objectives: tuple[str, ...],
     repertoire: Any,
     given: Sequence[Schedule],
+    own: Sequence[Score] = (),
 ) -> tuple[StoredSchedules, list[Schedule]]:
     """Return all that `repertoire` holds, and the front of those and the `given` schedules.
 
@@ -55,10 +57,10 @@ def collect(
     if np.ndim(repertoire.fitnesses) > 3:
         raise InputError("this is a batch of repertoires; take one, with jax.tree.map and an index")
     if getattr(repertoire, "grid", None) and getattr(repertoire, "on_grid", True):
-        held = _from_grid(instance, rules, repertoire)
+        held = _from_grid(instance, rules, repertoire, own)
     else:
-        held = _from_any(instance, rules, objectives, repertoire)
-    checked = [check(instance, schedule, rules) for schedule in given]
+        held = _from_any(instance, rules, objectives, repertoire, own)
+    checked = [with_own_scores(instance, rules, check(instance, one, rules), own) for one in given]
     stored = len(held.cells)
     if not stored and not checked:
         raise InputError(
@@ -94,7 +96,7 @@ def collect(
         objectives=objectives,
         kwh_per_energy=instance.kwh_per_energy,
     )
-    return archive, front
+    return archive, list(map(archive.with_own_scores, front_rows, front))
 
 
 def rescored(
@@ -134,12 +136,12 @@ def _with_scores_of(
     """The columns in the order of the table of scores, with a row more for each schedule."""
     return {
         name: np.append(column, np.array([getattr(s, name) for s in schedules], column.dtype))
-        for name in SCORES
+        for name in {**SCORES, **columns}
         if (column := columns.get(name)) is not None
     }
 
 
-def _from_grid(instance: Instance, rules: Rules, repertoire: Any) -> _Rows:
+def _from_grid(instance: Instance, rules: Rules, repertoire: Any, own: Sequence[Score]) -> _Rows:
     grid, inside, front = repertoire.grid, _slots(repertoire), _slots(repertoire.front)
     dimensions, cell_size = len(grid.names), repertoire.fitnesses.shape[1]
     cells = np.asarray(repertoire.cells)[inside.taken // cell_size]
@@ -154,7 +156,7 @@ def _from_grid(instance: Instance, rules: Rules, repertoire: Any) -> _Rows:
     genes = _genes(instance, inside, front)
     return _Rows(
         genes,
-        exact_scores(instance, rules, genes),
+        exact_scores(instance, rules, genes, own),
         np.concatenate([inner, outer]),
         np.concatenate([cells[order], grid.locate(outer)[0]]),
         tuple(map(Axis, grid.names, grid.lower, grid.widths, grid.discrete)),
@@ -163,14 +165,18 @@ def _from_grid(instance: Instance, rules: Rules, repertoire: Any) -> _Rows:
 
 
 def _from_any(
-    instance: Instance, rules: Rules, objectives: tuple[str, ...], repertoire: Any
+    instance: Instance,
+    rules: Rules,
+    objectives: tuple[str, ...],
+    repertoire: Any,
+    own: Sequence[Score],
 ) -> _Rows:
     sources = [_slots(repertoire)]
     if hasattr(repertoire, "front"):
         front = _slots(repertoire.front)
         sources.append(front._replace(taken=_held_only_by(front, sources[0])))
     genes = _genes(instance, *sources)
-    scores = exact_scores(instance, rules, genes)
+    scores = exact_scores(instance, rules, genes, own)
     keys = (*(axis.name for axis in _PLAIN_AXES), *objectives)
     order = np.lexsort([scores[name] for name in reversed(keys)])
     cells = np.column_stack([scores[axis.name][order] for axis in _PLAIN_AXES]).astype(np.int32)

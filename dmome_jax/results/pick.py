@@ -92,7 +92,7 @@ def _checked_limits(
     tightest: dict[str, float] = {}
     for given, limit in limits:
         name = _column_name(archive, given, "limit")
-        if isnan(limit) or (limit < 0 and name in archive.scores):
+        if isnan(limit) or (limit < 0 and name in SCORES):
             raise InputError(f"the limit on {name} must be a number of at least 0, not {limit:g}")
         tightest[name] = min(limit, tightest.get(name, limit))
     return tightest

@@ -15,8 +15,17 @@ from dmome_jax.results.storage import SavedRun, format_for, plain, read_run, wri
 from dmome_jax.results.stored import StoredSchedules
 from dmome_jax.shop.checking.checker import check
 from dmome_jax.shop.instance import Instance, Rules
+from dmome_jax.shop.own_scores import Score, own_scores_in
 from dmome_jax.shop.schedule import Schedule
-from dmome_jax.shop.scores import canonical_name, objectives_for, score_bounds, score_names, varying
+from dmome_jax.shop.scores import (
+    Objectives,
+    canonical_name,
+    checked_objectives,
+    objectives_for,
+    score_bounds,
+    score_names,
+    varying,
+)
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -51,7 +60,8 @@ class RunRecord:
         repertoire: Any,
         *,
         rules: Rules = "standard",
-        objectives: str | Iterable[str] | None = None,
+        objectives: Objectives | None = None,
+        scores: Iterable[Score] = (),
         info: Mapping[str, Any] | None = None,
         history: Sequence[Mapping[str, Any]] = (),
         given: Sequence[Schedule] = (),
@@ -62,15 +72,19 @@ class RunRecord:
 
         Args:
             objectives: the one to three scores that decide the front; by default, the shop's.
+            scores: any other `Score`s to compute for every schedule.
             given: schedules that compete for the front as they are, with or without a genotype.
         """
         from dmome_jax.results.collect import collect
 
-        names = objectives_for(instance, objectives)
-        archive, front = collect(instance, rules, names, repertoire, given)
+        chosen = checked_objectives(instance, objectives)
+        names, own = objectives_for(instance, chosen), own_scores_in(chosen, scores)
+        archive, front = collect(instance, rules, names, repertoire, given, own)
         facts: dict[str, Any] = {"format": format_for(instance, names), "algorithm": None}
         facts |= {"seed": None, "rules": rules, "objectives": names, "evaluations": 0}
         facts |= {"search_seconds": 0, "compile_seconds": 0, **(info or {})}
+        if own:
+            facts["own_scores"] = {s.name: {"unit": s.unit, "meaning": s.meaning} for s in own}
         rows = [{k: v for k, v in row.items() if v is not None} for row in plain(list(history))]
         return cls(instance, rules, front, archive, plain(facts), rows)
 
@@ -116,11 +130,11 @@ class RunRecord:
     def bounds(self) -> dict[str, float]:
         """For each objective, a value that no schedule of this shop can beat."""
         saved = self.info.get("lower_bounds")
-        if isinstance(saved, dict) and all(
-            isinstance(saved.get(name), int | float) for name in self.objectives
-        ):
-            return {name: saved[name] for name in self.objectives}
-        return score_bounds(self.instance, self.objectives)
+        bounds = {
+            name: saved.get(name) if isinstance(saved, dict) else None for name in self.objectives
+        }
+        lacking = [name for name, bound in bounds.items() if not isinstance(bound, int | float)]
+        return bounds | score_bounds(self.instance, lacking)  # type: ignore[return-value]
 
     @cached_property
     def searched(self) -> list[int]:
@@ -151,7 +165,7 @@ class RunRecord:
         replayed = check(self.instance, schedule, self.rules)
         if not self.archive.agrees_with(row, replayed):
             raise InputError(f"schedule {number} has lost its saved scores: the shop was changed")
-        return replayed
+        return self.archive.with_own_scores(row, replayed)
 
     def pick(self, *, minimize: str | None = None, **limits: float | None) -> Schedule:
         """Return the best stored schedule within limits, or the knee of the front if given none.
@@ -212,7 +226,10 @@ class RunRecord:
         return _frame(self.history)
 
     def _checked_or_knee(self, schedule: Schedule | None) -> Schedule:
-        return check(self.instance, schedule, self.rules) if schedule else self.pick()
+        if schedule is None:
+            return self.pick()
+        checked = check(self.instance, schedule, self.rules)
+        return replace(checked, other_scores={**schedule.other_scores, **checked.other_scores})
 
 
 def _frame(data: Any) -> "DataFrame":

@@ -206,4 +206,4 @@ def _read_front(
         or not all(map(archive.agrees_with, archive.front_rows, front))
     ):
         raise InputError(f"{path}: was edited, or belongs to another run than the files beside it")
-    return front
+    return list(map(archive.with_own_scores, archive.front_rows, front))

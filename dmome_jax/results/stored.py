@@ -1,6 +1,6 @@
 """The schedules a run kept, as columns on the host."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -107,15 +107,22 @@ class StoredSchedules:
                 columns[name + IN_KWH] = (columns[name] * self.kwh_per_energy).round(9)
         for axis, values in zip(self.axes, self.descriptors.T, strict=True):
             known = ~np.isnan(values)
+            # A user's score is summed in float32, in another order in the search than afterwards.
+            noise = 1e-8 if axis.name in SCORES else axis.width / 100
             if axis.name not in columns:
                 columns[axis.name] = _neat(values)
-            elif not np.allclose(columns[axis.name][known], values[known], rtol=1e-5):
+            elif not np.allclose(columns[axis.name][known], values[known], rtol=1e-5, atol=noise):
                 columns[f"descriptor_{axis.name}"] = _neat(values)
         return columns
 
     def genes_at(self, rows: np.ndarray | list[int]) -> tuple[np.ndarray, ...]:
         """Return the sequence, machines and vehicles of these rows, each (len(rows), steps)."""
         return tuple(array[rows] for array in self.genes)
+
+    def with_own_scores(self, row: int, schedule: Schedule) -> Schedule:
+        """Return a row's schedule with its values of the user's scores, which no checker knows."""
+        own = {name: v[row].item() for name, v in self.scores.items() if name not in SCORES}
+        return replace(schedule, other_scores={**schedule.other_scores, **own}) if own else schedule
 
     def agrees_with(self, row: int, schedule: Schedule) -> bool:
         """Return whether a checked schedule has the scores that are stored in this row."""

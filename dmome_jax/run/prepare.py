@@ -11,6 +11,7 @@ import jax
 from dmome_jax.algorithms import registry
 from dmome_jax.algorithms.settings import configured, described, resolved
 from dmome_jax.archive import ArchiveSettings, Scaling
+from dmome_jax.archive.scaling import calibrated
 from dmome_jax.backend.cores import core_count
 from dmome_jax.decoding.arrays import Shop, as_shop
 from dmome_jax.errors import InputError
@@ -66,7 +67,8 @@ class PreparedRun:
     @cached_property
     def bounds(self) -> dict[str, float]:
         """For each objective, a value in the input's units that no schedule can beat."""
-        return score_bounds(self.instance, self.objectives)
+        bounds = score_bounds(self.instance, self.objectives)
+        return bounds | {s.name: s.lower_bound for s in self.shop.own_scores if s.name in bounds}
 
     @cached_property
     def scaling(self) -> Scaling:
@@ -104,15 +106,16 @@ def prepare(
         saved_sizes: a checkpoint's settings of the algorithm. They replace those that `sized_for`
             takes from the hardware, so that a run keeps its walkers on another host.
     """
-    shop = as_shop(instance, settings.rules or "standard", settings.objectives)
+    given = settings.parameters
+    changes = {name: resolved(given[name]) for name in ARCHIVE_OPTIONS if name in given}
+    archive = dataclasses.replace(given.get("archive", ArchiveSettings()), **changes)
+    rules = settings.rules or "standard"
+    shop = calibrated(as_shop(instance, rules, settings.objectives, archive.descriptors))
     for name in settings.budget.targets.keys() - shop.objectives:
         raise InputError(
             f"a target {name} needs {name} among the objectives, which are "
             f"{', '.join(shop.objectives)}; add it with --objectives"
         )
-    given = settings.parameters
-    changes = {name: resolved(given[name]) for name in ARCHIVE_OPTIONS if name in given}
-    archive = dataclasses.replace(given.get("archive", ArchiveSettings()), **changes)
     archive = archive.fitted_to(shop)
     archive.grid(shop)
 

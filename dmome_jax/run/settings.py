@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from dmome_jax.result import Result
     from dmome_jax.run.display import Progress
     from dmome_jax.shop.schedule import Schedule
+    from dmome_jax.shop.scores import Objectives
 
 AlgorithmChoice: TypeAlias = "str | Algorithm | Callable[[], Algorithm]"
 Starts: TypeAlias = "str | os.PathLike[str] | Result | Schedule | Sequence[Schedule]"
@@ -96,7 +97,7 @@ class RunSettings:
 
     # What decides the result. A checkpoint records these.
     algorithm: AlgorithmChoice | None = None
-    objectives: str | Sequence[str] | None = None
+    objectives: Objectives | None = None
     rules: Rules | None = None
     seed: int | None = None
     budget: Budget = Budget()

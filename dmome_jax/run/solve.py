@@ -11,6 +11,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from dmome_jax.algorithms.registry import DEFAULT
+from dmome_jax.algorithms.settings import resolved
 from dmome_jax.errors import InputError
 from dmome_jax.run.checkpoint.file import header_to_resume
 from dmome_jax.run.display import Progress
@@ -18,7 +19,7 @@ from dmome_jax.run.interrupts import catching
 from dmome_jax.run.lock import claimed_folder
 from dmome_jax.run.settings import AlgorithmChoice, Budget, RunSettings, Starts, whole_number
 from dmome_jax.shop.instance import Instance, Rules
-from dmome_jax.shop.scores import objectives_for, score_bounds
+from dmome_jax.shop.scores import Objectives, checked_objectives, objectives_for, score_bounds
 
 if TYPE_CHECKING:
     import jax
@@ -31,7 +32,7 @@ def solve(
     instance: Instance | str | os.PathLike[str],
     algorithm: AlgorithmChoice | None = None,
     *,
-    objectives: str | Sequence[str] | None = None,
+    objectives: Objectives | None = None,
     rules: Rules | None = None,
     seconds: float | None = None,
     evaluations: int | None = None,
@@ -58,8 +59,9 @@ def solve(
         instance: a shop, or the file of one.
         algorithm: a name, a `module:object` name, or an object with `init` and `step`.
             By default "dmome-plus".
-        objectives: one to three scores to minimise. By default makespan and energy; with due
-            dates, tardiness and energy, or tardiness and makespan if the shop has no powers.
+        objectives: one to three scores to minimise: names, `Score`s, or `module:object` names of
+            those. By default makespan and energy; with due dates, tardiness and energy, or
+            tardiness and makespan if the shop has no powers.
         rules: "standard", the default, or "paper".
         seconds: the time to search, in total over resumptions. Compiling is not counted.
         evaluations: the candidates to decode, likewise. With neither, the algorithm has a default.
@@ -131,7 +133,7 @@ def solve_seeds(
     algorithm: AlgorithmChoice = DEFAULT,
     *,
     seeds: Iterable[int],
-    objectives: str | Sequence[str] | None = None,
+    objectives: Objectives | None = None,
     rules: Rules | None = None,
     evaluations: int | None = None,
     target_makespan: float | None = None,
@@ -178,7 +180,8 @@ def _read_shop(source: object, settings: RunSettings) -> tuple[Instance, RunSett
     else:
         raise InputError(f"expected an Instance or a file name, not a {type(source).__name__}")
     if settings.objectives is not None:
-        settings = replace(settings, objectives=objectives_for(instance, settings.objectives))
+        chosen = checked_objectives(instance, resolved(settings.objectives))
+        settings = replace(settings, objectives=chosen)
     return instance, replace(settings, parameters=rest)
 
 

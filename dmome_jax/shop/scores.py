@@ -7,6 +7,7 @@ A formula uses nothing but operators and array methods. The decoder and the walk
 arrays, and the host on exact integers, so this module needs no JAX.
 """
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import Enum
@@ -15,6 +16,7 @@ from typing import Any, NamedTuple
 from dmome_jax.errors import InputError, unknown
 from dmome_jax.shop import bounds
 from dmome_jax.shop.instance import Instance
+from dmome_jax.shop.own_scores import Score, own_scores_in
 
 MOST_OBJECTIVES = 3
 # The default for a shop without due dates.
@@ -31,6 +33,21 @@ class Unit(Enum):
     ENERGY = "energy"
     WEIGHTED_TIME = "weighted time"
     COUNT = "count"
+    OWN = "that of a user's own score"
+
+
+class Steps(NamedTuple):
+    """Each step of a decoded schedule, (..., n) by operation. Times are ticks.
+
+    `vehicle` counts from 1. Where it is 0, `pickup` and `arrival` are when the job was ready.
+    """
+
+    start: Any
+    end: Any
+    machine: Any
+    vehicle: Any
+    pickup: Any
+    arrival: Any
 
 
 class Totals(NamedTuple):
@@ -44,6 +61,7 @@ class Totals(NamedTuple):
             and without one.
         vehicle_is_used: (..., max(vehicles, 1)) whether it has a trip.
         trips, empty_legs, idles: (...) counts.
+        steps: None unless a score of the shop reads them.
     """
 
     completions: Any
@@ -57,6 +75,7 @@ class Totals(NamedTuple):
     trips: Any
     empty_legs: Any
     idles: Any
+    steps: Steps | None = None
 
 
 class Prices(NamedTuple):
@@ -266,7 +285,23 @@ _ROWS = (
         most=lambda shop: shop.machines,
     ),
 )
-SCORES = {row.name: row for row in _ROWS}
+
+
+class _Table(dict[str, ScoreDefinition]):
+    """The built-in rows. Any other name is a user's `Score`, which a saved run knows by name."""
+
+    def __missing__(self, name: str) -> ScoreDefinition:
+        def no_formula(prices: Prices, totals: Totals) -> Any:
+            raise KeyError(name)
+
+        return ScoreDefinition(
+            name, Unit.OWN, no_formula, "a score of your own", lambda instance: -math.inf
+        )
+
+
+SCORES = _Table({row.name: row for row in _ROWS})
+# One to three scores: names in a list or with commas between, or the user's own.
+Objectives = str | Score | Iterable[str | Score]
 
 
 def score_names(instance: Instance) -> tuple[str, ...]:
@@ -284,35 +319,48 @@ def canonical_name(name: str) -> str:
     return name.strip().lower().replace("-", "_").replace(" ", "_")
 
 
-def objectives_for(instance: Instance, wanted: str | Iterable[str] | None) -> tuple[str, ...]:
-    """Return a run's objectives: those `wanted`, checked, or else this shop's default.
+def objectives_for(instance: Instance, wanted: Objectives | None) -> tuple[str, ...]:
+    """Return the names of a run's objectives: those `wanted`, checked, or this shop's default."""
+    return tuple(getattr(one, "name", one) for one in checked_objectives(instance, wanted))  # type: ignore[misc]
 
-    Args:
-        wanted: one to three names, in a list or with commas between.
-    """
+
+def checked_objectives(instance: Instance, wanted: Objectives | None) -> tuple[str | Score, ...]:
+    """Return `objectives_for`, with the user's own as `Score`s."""
     if wanted is None:
         if not instance.has_due_dates:
             return PLAIN_OBJECTIVES
         return "tardiness", "energy" if instance.has_energy else "makespan"
-    if not isinstance(wanted, Iterable):
+    given: Any = wanted.split(",") if isinstance(wanted, str) else wanted
+    given = [given] if isinstance(given, Score) or callable(given) else given
+    if not isinstance(given, Iterable):
         raise InputError(f"objectives must be the names of scores, not {wanted!r}")
-    given = wanted.split(",") if isinstance(wanted, str) else wanted
-    names = tuple(canonical_name(str(name)) for name in given)
-    for name in names:
-        require_score(name, score_names(instance), "objective")
+    chosen = tuple(_checked_objective(instance, one) for one in given)
+    own_scores_in(chosen)
+    names = [getattr(one, "name", one) for one in chosen]
     if not 1 <= len(set(names)) == len(names) <= MOST_OBJECTIVES:
         raise InputError(
-            f"a run has 1 to {MOST_OBJECTIVES} objectives, each named once, not {list(names)}"
+            f"a run has 1 to {MOST_OBJECTIVES} objectives, each named once, not {names}"
         )
-    return names
+    return chosen
+
+
+def _checked_objective(instance: Instance, given: Any) -> str | Score:
+    if isinstance(given, Score):
+        return given
+    if callable(given):
+        raise InputError('a function needs a name to be an objective: dm.Score("name", function)')
+    name = canonical_name(str(given))
+    require_score(name, score_names(instance), "objective")
+    return name
 
 
 def require_score(name: str, available: Iterable[str], role: str) -> None:
     """Refuse a score that is not among those `available`, and say what the shop lacks for it."""
+    if name in available:
+        return
     if name not in SCORES:
         raise unknown(role, name, available)
-    if name not in available:
-        raise InputError(f"the {role} {name} needs {SCORES[name].needs}, and this shop has none")
+    raise InputError(f"the {role} {name} needs {SCORES[name].needs}, and this shop has none")
 
 
 def varying(instance: Instance, names: Iterable[str]) -> tuple[str, ...]:

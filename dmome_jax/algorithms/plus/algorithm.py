@@ -37,10 +37,10 @@ from dmome_jax.algorithms.plus.weights import (
 )
 from dmome_jax.archive import ArchiveSettings, fitnesses_of
 from dmome_jax.backend.cores import core_count
-from dmome_jax.backend.kernels import native
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.decoder import packed_scores
 from dmome_jax.decoding.genotype import Genotype, random_genotypes
+from dmome_jax.decoding.own_scores import native_for
 from dmome_jax.decoding.scoring import PackedScores, Scores, unpack_scores
 from dmome_jax.errors import InputError, unknown
 from dmome_jax.operators.annealing.cost import weight_of
@@ -225,7 +225,7 @@ class DmomePlus:
         start, restart = task
         start, pricing = restarted(shop, start, restart) if restart else (start, None)
         walking = partial(walk, slots=self._slots(shop), give_up_early=self.give_up_early)
-        walked = native(walking)(shop, start)
+        walked = native_for(shop)(walking)(shop, start)
         return Done(walked, packed_scores(shop, walked.best), pricing)
 
     def absorb(

@@ -71,7 +71,12 @@ def typical_operation(shop: Shop) -> dict[Unit, Array]:
 def shares_of(shop: Shop, weights: Array) -> Array:
     """Return (..., objectives) each objective's share of a typical operation's cost."""
     typical = typical_operation(shop)
-    return weights * jnp.stack([typical[SCORES[name].unit] for name in shop.objectives])
+    own = {
+        score.name: typical[Unit.TIME] * shop.own.per_tick[index]  # type: ignore[union-attr]
+        for index, score in enumerate(shop.own_scores)
+    }
+    each = [own[name] if name in own else typical[SCORES[name].unit] for name in shop.objectives]
+    return weights * jnp.stack(each)
 
 
 def costs_of(shop: Shop, weights: Array, fitnesses: Array) -> Array:

@@ -17,6 +17,7 @@ from dmome_jax.errors import InputError
 from dmome_jax.run.checkpoint.file import Header
 from dmome_jax.run.prepare import PreparedRun, algorithm_parameters
 from dmome_jax.run.settings import Budget, RunSettings
+from dmome_jax.shop.scores import SCORES
 
 
 def is_plain(value: Any) -> bool:
@@ -54,6 +55,8 @@ def resumed_settings(header: Header, given: RunSettings) -> RunSettings:
     }
     names = [name for name in ("objectives", "rules", "seed") if getattr(given, name) is None]
     kept = {name: header.identity[name] for name in names}
+    for name in set(kept.get("objectives", ())) - SCORES.keys():
+        raise InputError(f"was run with a score of your own, {name}; give the objectives again")
     return dataclasses.replace(
         given, algorithm=algorithm, budget=budget, parameters=parameters, **kept
     )

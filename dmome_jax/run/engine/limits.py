@@ -88,7 +88,7 @@ def proves_the_bounds(run: PreparedRun, front: Front) -> bool:
     """Return whether the front's one schedule meets every lower bound, by its exact scores."""
     filled = np.isfinite(np.asarray(front.fitnesses)[:, 0])
     genes = [np.asarray(genes)[filled] for genes in front.genotypes]
-    scores = exact_scores(run.instance, run.shop.rules, genes)
+    scores = exact_scores(run.instance, run.shop.rules, genes, run.shop.own_scores)
     # A bound is a sum of floats, good to about nine decimals.
     return all(scores[name][0] <= low * (1 + 1e-12) + 1e-9 for name, low in run.bounds.items())
 

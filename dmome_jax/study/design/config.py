@@ -12,6 +12,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    InstanceOf,
     ValidationError,
     model_validator,
 )
@@ -20,6 +21,7 @@ from dmome_jax.errors import InputError, unknown
 from dmome_jax.formats import READ_KEYWORDS
 from dmome_jax.formats.text.files import decode, located, read_bytes
 from dmome_jax.shop.instance import Rules
+from dmome_jax.shop.own_scores import Score
 
 PACKAGED = Path(__file__).parent / "configs"
 MOST_SEEDS = 10_000
@@ -126,7 +128,7 @@ class Config(ComparisonTable):
     """The whole file. docs/study.md describes each key."""
 
     rules: Annotated[Rules, BeforeValidator(lambda name: str(name).lower())] = "standard"
-    objectives: list[str] | str | None = None
+    objectives: list[str | InstanceOf[Score]] | str | None = None
     evaluations: Annotated[int, BeforeValidator(_whole), Field(ge=1, lt=2**63)] | None = None
     budget_factor: Annotated[float, Field(gt=0, le=1e9)] | None = None
     seconds: Annotated[float, Field(gt=0)] | None = None

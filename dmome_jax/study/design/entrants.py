@@ -17,15 +17,21 @@ import cloudpickle
 from dmome_jax.algorithms.settings import described
 from dmome_jax.archive import ArchiveSettings
 from dmome_jax.errors import InputError
+from dmome_jax.shop.own_scores import Score
 
 
 @dataclass(frozen=True, eq=False)
 class Entrant:
-    """An algorithm and its archive settings, under the label that tables give it."""
+    """An algorithm and its archive settings, under the label that tables give it.
+
+    Attributes:
+        scores: those of the study's objectives that are the user's own.
+    """
 
     label: str
     algorithm: Any
     archive: ArchiveSettings
+    scores: tuple[Score, ...] = ()
 
     @cached_property
     def definition(self) -> dict[str, Any]:
@@ -33,15 +39,16 @@ class Entrant:
         code = {_name(part): _digest(part) for part in self._own_code}
         settings, archive = described(self.algorithm), described(self.archive)
         del archive["rows"]  # They change speed and memory, and no result.
-        return {"settings": settings, "archive": archive, "code": code}
+        own = {"scores": described(self.scores)} if self.scores else {}
+        return {"settings": settings, "archive": archive, "code": code, **own}
 
     def packed(self) -> bytes:
-        """Return (algorithm, archive), pickled for a worker with the user's own modules."""
+        """Return (algorithm, archive, scores), pickled for a worker with the user's own modules."""
         modules = {sys.modules.get(part.__module__) for part in self._own_code} - {None}
         for module in modules:
             cloudpickle.register_pickle_by_value(module)
         try:
-            return cloudpickle.dumps((self.algorithm, self.archive))
+            return cloudpickle.dumps((self.algorithm, self.archive, self.scores))
         except Exception as error:
             raise InputError(f"{self.label}: cannot be sent to a worker: {error}") from error
         finally:
@@ -50,7 +57,7 @@ class Entrant:
 
     @property
     def _own_code(self) -> list[Any]:
-        parts = _code_in((self.algorithm, self.archive))
+        parts = _code_in((self.algorithm, self.archive, self.scores))
         return [part for part in parts if _is_own(part.__module__)]
 
 

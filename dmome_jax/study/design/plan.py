@@ -9,11 +9,13 @@ from dmome_jax.algorithms import registry
 from dmome_jax.algorithms.budget import PAPER_FACTOR, paper_evaluations
 from dmome_jax.algorithms.settings import configured, resolved
 from dmome_jax.archive import ArchiveSettings
+from dmome_jax.archive.scaling import calibrated
 from dmome_jax.decoding.arrays import as_shop
 from dmome_jax.errors import InputError, unknown
 from dmome_jax.formats.text.files import located
 from dmome_jax.run.prepare import ARCHIVE_OPTIONS
 from dmome_jax.shop.instance import Instance
+from dmome_jax.shop.own_scores import own_scores_in
 from dmome_jax.shop.scores import objectives_for
 from dmome_jax.study.design.config import CalibrationTable, ComparisonTable, Config, Part
 from dmome_jax.study.design.entrants import Entrant
@@ -64,6 +66,9 @@ class _Planner:
             for option in config.archive.keys() - set(ARCHIVE_OPTIONS):
                 raise unknown("key", option, ARCHIVE_OPTIONS)
             self.archive = ArchiveSettings(**{k: resolved(v) for k, v in config.archive.items()})
+        with located("objectives"):
+            wanted = resolved(config.objectives)
+            self.scores = own_scores_in(wanted)
         self.variants = {label: self._variant(label) for label in config.variants}
 
         has_main = config.algorithms or not (config.comparisons or config.calibrations)
@@ -78,10 +83,12 @@ class _Planner:
         objectives = {}
         for name, instance in self.instances.items():
             with located(f"objectives: on {name}"):
-                objectives[name] = objectives_for(instance, config.objectives)
+                objectives[name] = objectives_for(instance, wanted)
+                if self.scores:
+                    calibrated(as_shop(instance, config.rules, wanted))
             if config.archive:
                 with located(f"archive: on {name}"):
-                    shop = as_shop(instance, config.rules, objectives[name])
+                    shop = as_shop(instance, config.rules, wanted, self.archive.descriptors)
                     self.archive.fitted_to(shop).grid(shop)
 
         notes = [f"{name}: {note}" for name, shop in self.instances.items() for note in shop.notes]
@@ -144,7 +151,7 @@ class _Planner:
         return label, configured(own.get(label, label))
 
     def _enter(self, label: str, algorithm: Any) -> str:
-        entrant = Entrant(label, algorithm, self.archive)
+        entrant = Entrant(label, algorithm, self.archive, self.scores)
         if self.entrants.setdefault(label, entrant).definition != entrant.definition:
             raise InputError(f"two different algorithms are called {label!r}")
         return label

@@ -56,7 +56,8 @@ _unpacked = lru_cache(maxsize=64)(pickle.loads)
 def _solve(job: Job) -> dict[str, Any]:
     from dmome_jax.run.solve import solve
 
-    algorithm, archive = _unpacked(job.entrant)
+    algorithm, archive, scores = _unpacked(job.entrant)
+    own = {score.name: score for score in scores}
     wall, cpu = time.perf_counter(), time.process_time()
     result = solve(
         job.instance,
@@ -65,7 +66,7 @@ def _solve(job: Job) -> dict[str, Any]:
         rules=job.rules,
         seed=job.seed,
         threads=1,
-        objectives=job.objectives,
+        objectives=job.objectives and [own.get(name, name) for name in job.objectives],
         **job.budget,
     )
     if result.info["stopped"] == "interrupted":

@@ -46,6 +46,7 @@ def objective_table(compared: ComparisonRuns) -> Table:
         bounds = pd.Series(np.nan, compared.instances)
         for instance in (each for each in compared.instances if name in study.objectives[each]):
             bounds[instance] = SCORES[name].lower_bound(study.instances[instance])
+        bounds = bounds.replace(-np.inf, np.nan)
         column = place * (len(compared.algorithms) + 1)
         table.columns.insert(column, (measure.heading, "bound"))
         mean = bounds.loc[_complete(compared)].mean()
