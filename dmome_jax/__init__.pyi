@@ -4,6 +4,7 @@ from .algorithms.base import Algorithm as Algorithm
 from .algorithms.base import Scored as Scored
 from .algorithms.base import Search as Search
 from .algorithms.dmome import Dmome as Dmome
+from .algorithms.lock_step import LockStep as LockStep
 from .algorithms.mome import Mome as Mome
 from .algorithms.plus import DmomePlus as DmomePlus
 from .algorithms.registry import register as register

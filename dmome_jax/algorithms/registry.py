@@ -10,6 +10,7 @@ from typing import Any
 from dmome_jax.errors import InputError, unknown
 
 DEFAULT = "dmome-plus"
+DEFAULT_ON_A_GPU = "lock-step"
 ABLATIONS = ("v-qd", "v-t", "v-r", "v-ql", "v-es", "v-dqn", "n-es1", "n-es4")
 
 
@@ -23,6 +24,7 @@ def _ablation(name: str) -> Callable[[], Any]:
 
 _CLASSES = {
     DEFAULT: ("plus", "DmomePlus"),
+    DEFAULT_ON_A_GPU: ("lock_step", "LockStep"),
     "dmome": ("dmome", "Dmome"),
     "mome": ("mome", "Mome"),
     "insga2": ("baselines", "Insga2"),

@@ -1,5 +1,6 @@
 """`dmome solve`."""
 
+import os
 import signal
 from itertools import count
 from pathlib import Path
@@ -134,6 +135,9 @@ def command(
     threads: Annotated[
         int | None, _flag("--threads", "N", "How many cores to use. Default: all.")
     ] = None,
+    device: Annotated[
+        Text, _research("--device", "cpu|gpu", "gpu runs the lock-step search. Default: cpu.")
+    ] = None,
     batching: Annotated[
         Text,
         _research("--batching", "native|vmap", "vmap runs a GPU's code path on a CPU, slowly."),
@@ -165,6 +169,9 @@ def command(
         operators=operators,
         reward=reward,
     )
+    if device is None or device.lower() == "cpu":
+        # Otherwise JAX would take seconds to start a GPU, and reserve most of its memory.
+        os.environ.setdefault("JAX_PLATFORMS", "cpu")
     if algorithm is not None:
         registry.check_name(algorithm)
     instance = options.load_instance(path, reading)
@@ -183,6 +190,7 @@ def command(
             resume=resume,
             report=not no_report,
             threads=threads,
+            device=device and device.lower(),  # type: ignore[arg-type]
             batching=batching and batching.lower(),  # type: ignore[arg-type]
             cache=not no_cache,
             progress=not quiet,

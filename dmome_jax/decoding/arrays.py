@@ -85,6 +85,8 @@ class Shop:
         objectives: the scores to minimise.
         varying: those of the objectives that can differ between schedules.
         own_scores: the user's, whether objectives or descriptors. `score_names` ends with them.
+        in_lock_step: whether to compile no loop whose length depends on data. An operation that
+            may not pause then passes over only a few shifts that are too short for it.
         in_walk: whether to compile for a local search. It changes the speed alone.
         real_counts: (2,) the operations and the jobs, if the tables are padded beyond them.
     """
@@ -111,6 +113,7 @@ class Shop:
     has_releases: bool = struct.field(pytree_node=False)
     has_return_trips: bool = struct.field(pytree_node=False)
     in_walk: bool = struct.field(pytree_node=False, default=False)
+    in_lock_step: bool = struct.field(pytree_node=False, default=False)
     own_scores: tuple[Score, ...] = struct.field(pytree_node=False, default=())
     own: OwnScoreTables | None = None
 

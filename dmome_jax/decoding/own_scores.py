@@ -55,22 +55,29 @@ def operation_timeline(shop: Shop, steps: Steps, completions: Array) -> Operatio
     operations, ticks, prices = shop.own.operations, shop.ticks_per_unit, shop.prices
     if shop.has_return_trips:
         steps = Steps(*(column.at[operations].get(mode="clip") for column in steps))
-    power = shop.processing_power * ticks / shop.quanta_per_unit
+    in_units = partial(divided, by=ticks)
+    power = divided(shop.processing_power, shop.quanta_per_unit / ticks)
     return OperationTimeline(
-        start=steps.start / ticks,
-        end=steps.end / ticks,
+        start=in_units(steps.start),
+        end=in_units(steps.end),
         machine=steps.machine,
         job=shop.job_of.at[operations].get(mode="clip") + 1,
-        duration=shop.durations.at[operations, steps.machine].get(mode="clip") / ticks,
+        duration=in_units(shop.durations.at[operations, steps.machine].get(mode="clip")),
         power=power.at[steps.machine].get(mode="clip"),
         vehicle=steps.vehicle,
-        pickup=steps.pickup / ticks,
-        delivery=steps.arrival / ticks,
-        completion=completions / ticks,
-        release=prices.release / ticks,
-        due=jnp.where(shop.wrapped_prices.due == NEVER_DUE, jnp.inf, prices.due / ticks),
-        weight=prices.weight * ticks / shop.steps_in(Unit.WEIGHTED_TIME),
+        pickup=in_units(steps.pickup),
+        delivery=in_units(steps.arrival),
+        completion=in_units(completions),
+        release=in_units(prices.release),
+        due=jnp.where(shop.wrapped_prices.due == NEVER_DUE, jnp.inf, in_units(prices.due)),
+        weight=divided(prices.weight, shop.steps_in(Unit.WEIGHTED_TIME) / ticks),
     )
+
+
+def divided(values: Array, by: Any) -> Array:
+    """Return float32 `values / by`, rounded once: XLA would multiply by a rounded reciprocal."""
+    divisors = lax.optimization_barrier(jnp.full(jnp.shape(values), by, jnp.float32))
+    return values.astype(jnp.float32) / divisors
 
 
 def own_value(shop: Shop, name: str, steps: Steps, completions: Array) -> Array:

@@ -12,7 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from dmome_jax.decoding.own_scores import OperationTimeline
+from dmome_jax.decoding.own_scores import OperationTimeline, divided
 from dmome_jax.errors import InputError
 from dmome_jax.shop.own_scores import Score
 
@@ -21,11 +21,12 @@ def _peak_power(timeline: OperationTimeline) -> Array:
     moments = jnp.concatenate([timeline.end, timeline.start])
     changes = jnp.concatenate([-timeline.power, timeline.power])
     # The sort is stable, so what ends at a moment is off before the next comes on.
-    drawn = jnp.cumsum(changes[jnp.argsort(moments)])
-    # A running sum drifts, so the peak is summed afresh: equal peaks are then equal floats.
-    peak_at = jnp.sort(moments)[drawn.argmax()]
+    order = jnp.argsort(moments)
+    drawn = jnp.cumsum(changes[order])
+    # A running sum drifts, so the peak is summed afresh and rounded: equal peaks then tie.
+    peak_at = moments[order[drawn.argmax()]]
     running = (timeline.start <= peak_at) & (peak_at < timeline.end)
-    return jnp.round(jnp.where(running, timeline.power, 0).sum(), 3)
+    return divided(jnp.round(1e4 * jnp.where(running, timeline.power, 0).sum()), 1e4)
 
 
 peak_power = Score(

@@ -73,7 +73,7 @@ class Scores(_Fields):
         amounts = {
             name: jnp.where(valid, value, jnp.inf)
             for name, value in self._asdict().items()
-            if (name in SCORES or name in self._others) and SCORES[name].unit is not Unit.COUNT
+            if name not in ("loads", "feasible", "residues") and SCORES[name].unit is not Unit.COUNT
         }
         return self._replace(**amounts, feasible=valid & self.feasible)
 

@@ -14,6 +14,7 @@ import numpy as np
 from jax import Array
 
 from dmome_jax.backend.cores import core_count
+from dmome_jax.backend.devices import host_devices
 from dmome_jax.backend.kernels import map_batch
 from dmome_jax.decoding.arrays import Shop, as_shop
 from dmome_jax.decoding.decoder import replay
@@ -170,7 +171,8 @@ def _decoded(shop: Shop, batch: _Batch) -> tuple[Totals, Timeline]:
     count = len(batch.genes[0])
     padded = np.zeros((3, _batch_size(shop), shop.operations), np.int32)
     padded[:, :count] = batch.genes
-    decoded = _replay_all(shop, Genotype(*padded))
+    with jax.default_device(host_devices()[0]):
+        decoded = _replay_all(shop, Genotype(*padded))
     totals, feasible, timelines = jax.tree.map(lambda leaf: np.asarray(leaf)[:count], decoded)
     if not feasible.all():
         number = batch.first + int(feasible.argmin()) + 1

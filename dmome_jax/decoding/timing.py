@@ -13,6 +13,9 @@ from jax import Array, lax
 from dmome_jax.backend.loops import before_writes, look_up, unsigned, when
 from dmome_jax.decoding.arrays import Shop
 
+# Enough for a lunch break, a night and a short day. What a search finds is decoded again, exactly.
+_SHIFTS_PASSED_IN_LOCK_STEP = 3
+
 
 class TripTimes(NamedTuple):
     """The lengths of a trip's two legs, when it takes the job, and when it sets it down."""
@@ -149,14 +152,16 @@ def machine_times(
         moment, reopened = calendars.moment(machine, start + duration - last_tick)
         return before_writes(start, moment + last_tick, reopened)
 
+    def must_wait(times: tuple[Array, ...]) -> Array:
+        """If it spans a window, no start before the last such window will do."""
+        return (times[2] > times[0]) & ~calendars.pauses(machine)
+
     times = from_start(start)
-    if not calendars.all_pause:
-        # If it spans a window, no start before the last such window will do.
-        times = lax.while_loop(
-            lambda times: (times[2] > times[0]) & ~calendars.pauses(machine),
-            lambda times: from_start(times[2]),
-            times,
-        )
+    if not calendars.all_pause and shop.in_lock_step:
+        for _ in range(_SHIFTS_PASSED_IN_LOCK_STEP):
+            times = from_start(jnp.where(must_wait(times), times[2], times[0]))
+    elif not calendars.all_pause:
+        times = lax.while_loop(must_wait, lambda times: from_start(times[2]), times)
     return MachineTimes(times[0] - prepared, times[0], times[1])
 
 
@@ -176,6 +181,9 @@ def machine_times_near(
         times = machine_times(shop, machine, prepared, arrival, duration)
         return *times, *calendars.stretch(machine, times.clock_start + jnp.maximum(duration - 1, 0))
 
+    if shop.in_lock_step:
+        times_and_shift = search()
+        return MachineTimes(*times_and_shift[:3]), Shift(*times_and_shift[3:])
     found = jnp.stack([near.idle, near.clock_start, near.end + shift.closed_before, *shift])
     found = when(near.end >= shift.closes, lambda _: jnp.stack(search()), found)
     return MachineTimes(*found[:3]), Shift(*found[3:])

@@ -13,6 +13,7 @@ from dmome_jax.algorithms.settings import configured, described, resolved
 from dmome_jax.archive import ArchiveSettings, Scaling
 from dmome_jax.archive.scaling import calibrated
 from dmome_jax.backend.cores import core_count
+from dmome_jax.backend.devices import devices_on
 from dmome_jax.decoding.arrays import Shop, as_shop
 from dmome_jax.errors import InputError
 from dmome_jax.run.settings import Budget, RunSettings, default_seconds
@@ -136,8 +137,8 @@ def algorithm_parameters(parameters: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def devices_of(settings: RunSettings) -> tuple[jax.Device, ...]:
-    """Return the devices that the settings name, or else all of this process."""
-    devices = tuple(jax.local_devices() if settings.devices is None else settings.devices)
+    """Return the devices that the settings name, or else all of the kind that they choose."""
+    devices = tuple(devices_on(settings.device) if settings.devices is None else settings.devices)
     if not devices:
         raise InputError("devices is empty: name at least one")
     return devices

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, TypeAlias, get_args
 
-from dmome_jax.algorithms.registry import DEFAULT
+from dmome_jax.algorithms.registry import DEFAULT, DEFAULT_ON_A_GPU
 from dmome_jax.errors import InputError, unknown
 from dmome_jax.shop.instance import Rules
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import jax
 
     from dmome_jax.algorithms.base import Algorithm
+    from dmome_jax.backend.devices import Platform
     from dmome_jax.backend.kernels import Batching
     from dmome_jax.result import Result
     from dmome_jax.run.display import Progress
@@ -112,6 +113,7 @@ class RunSettings:
 
     # How it is computed and followed.
     threads: int | None = None
+    device: Platform | None = None
     devices: Sequence[jax.Device] | None = None
     batching: Batching | None = None
     cache: bool = True
@@ -126,6 +128,8 @@ class RunSettings:
                 object.__setattr__(self, name, whole_number(name, value, least, below))
         if self.rules not in (None, *get_args(Rules)):
             raise unknown("rules", str(self.rules), get_args(Rules))
+        if self.device not in (None, "cpu", "gpu"):
+            raise unknown("device", str(self.device), ("cpu", "gpu"))
         if self.resume and self.overwrite:
             raise InputError("--resume goes on with a run and --overwrite replaces it: choose one")
         if self.resume and self.out is None:
@@ -134,4 +138,5 @@ class RunSettings:
     @property
     def algorithm_or_default(self) -> AlgorithmChoice:
         """The algorithm that was given, or else the default one's name."""
-        return DEFAULT if self.algorithm is None else self.algorithm
+        default = DEFAULT_ON_A_GPU if self.device == "gpu" else DEFAULT
+        return default if self.algorithm is None else self.algorithm

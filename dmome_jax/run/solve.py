@@ -24,6 +24,7 @@ from dmome_jax.shop.scores import Objectives, checked_objectives, objectives_for
 if TYPE_CHECKING:
     import jax
 
+    from dmome_jax.backend.devices import Platform
     from dmome_jax.backend.kernels import Batching
     from dmome_jax.result import Result
 
@@ -44,6 +45,7 @@ def solve(
     start_from: Starts | None = None,
     report: bool = True,
     threads: int | None = None,
+    device: Platform | None = None,
     devices: Sequence[jax.Device] | None = None,
     batching: Batching | None = None,
     cache: bool = True,
@@ -73,7 +75,9 @@ def solve(
         start_from: a file, a run's folder, a `Result` or schedules. The front is no worse.
         report: also write report.html to `out`.
         threads: how many walkers run at once on a CPU; by default one for each core.
-        devices: where walkers run; by default on all local devices.
+        device: "cpu", the default even where there is a GPU, or "gpu", whose default algorithm
+            is "lock-step".
+        devices: where walkers run; by default on all local devices of that kind.
         batching: "native", the default, or "vmap" to run an accelerator's code path on a CPU.
         cache: keep compiled code on disk, for a quick start next time.
         progress: show a bar on standard error, or call a function with each `Progress`.
@@ -97,6 +101,7 @@ def solve(
         resume=resume,
         report=report,
         threads=threads,
+        device=device,
         devices=devices,
         batching=batching,
         cache=cache,
@@ -137,6 +142,7 @@ def solve_seeds(
     rules: Rules | None = None,
     evaluations: int | None = None,
     target_makespan: float | None = None,
+    device: Platform | None = None,
     devices: Sequence[jax.Device] | None = None,
     batching: Batching | None = None,
     cache: bool = True,
@@ -156,6 +162,7 @@ def solve_seeds(
         rules=rules,
         budget=Budget(evaluations, settings.pop("seconds", None), target_makespan),  # type: ignore[arg-type]
         parameters={name: value for name, value in settings.items() if name != "seed"},
+        device=device,
         devices=devices,
         batching=batching,
         cache=cache,
@@ -188,7 +195,10 @@ def _read_shop(source: object, settings: RunSettings) -> tuple[Instance, RunSett
 @contextmanager
 def _jax_started(instance: Instance, settings: RunSettings) -> Iterator[None]:
     """Import JAX, which takes seconds and so waits until now, and set how it compiles."""
+    import jax
+
     from dmome_jax.backend.cache import compile_cache
+    from dmome_jax.backend.devices import host_devices
     from dmome_jax.backend.kernels import batching, current_batching
     from dmome_jax.decoding.timetable import warm_up
     from dmome_jax.run.engine.programs import in_background
@@ -197,7 +207,13 @@ def _jax_started(instance: Instance, settings: RunSettings) -> Iterator[None]:
         score_bounds(instance, objectives_for(instance, settings.objectives))
         warm_up(instance, settings.rules or "standard")
 
-    with compile_cache(settings.cache), batching(settings.batching or current_batching()):
+    # Whatever is not placed elsewhere stays off a GPU, where native loops would crawl.
+    on_the_host = jax.default_device(host_devices()[0])
+    with (
+        compile_cache(settings.cache),
+        batching(settings.batching or current_batching()),
+        on_the_host,
+    ):
         # Neither needs QDax, so they use another core while it is imported.
         ahead = in_background(get_ahead)
         import dmome_jax.archive  # noqa: F401

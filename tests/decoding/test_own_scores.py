@@ -62,7 +62,7 @@ def test_search_and_results_agree_with_plain_python(shop):
     every_field = dm.Score("fields", lambda t: sum(jnp.minimum(a, 999).mean() for a in t))
     own = *TRUTH, every_field
     genotypes = dm.random_genotypes(jax.random.key(0), shop, 6)
-    searched = dm.evaluate(dm.as_shop(shop, descriptors=own), genotypes)
+    searched = jax.device_get(dm.evaluate(dm.as_shop(shop, descriptors=own), genotypes))
     columns = exact_scores(shop, "standard", genotypes, own)
     for row, schedule in enumerate(schedules_of(shop, "standard", genotypes)):
         given = with_own_scores(shop, "standard", schedule, own).scores

@@ -14,6 +14,7 @@ from jax import Array
 from dmome_jax.algorithms.base import Info, Scored, Search, parallel_step
 from dmome_jax.algorithms.plus import cooling
 from dmome_jax.algorithms.plus.aims import REPLAN_SHARE, explorers_share
+from dmome_jax.algorithms.plus.constructed import constructed
 from dmome_jax.algorithms.plus.explorers import absorb_explorers, first_explorers, plan_explorers
 from dmome_jax.algorithms.plus.fillers import no_fills
 from dmome_jax.algorithms.plus.findings import Findings, findings_of
@@ -31,9 +32,6 @@ from dmome_jax.algorithms.plus.weights import (
     costs_of,
     efforts,
     energy_share,
-    leanings,
-    typical_operation,
-    weights_for,
 )
 from dmome_jax.archive import ArchiveSettings, fitnesses_of
 from dmome_jax.backend.cores import core_count
@@ -43,14 +41,12 @@ from dmome_jax.decoding.genotype import Genotype, random_genotypes
 from dmome_jax.decoding.own_scores import native_for
 from dmome_jax.decoding.scoring import PackedScores, Scores, unpack_scores
 from dmome_jax.errors import InputError, unknown
-from dmome_jax.operators.annealing.cost import weight_of
 from dmome_jax.operators.annealing.walk import Walk, Walked, walk
-from dmome_jax.operators.construction import STYLES, Style, construct
+from dmome_jax.operators.construction import STYLES
 from dmome_jax.operators.hashed_random import seeds_for
 from dmome_jax.operators.pricing.search import Pricing
 from dmome_jax.policies import DQN, POLICIES, Policy
 from dmome_jax.policies.base import require_count
-from dmome_jax.shop.scores import Unit
 
 SMALL_DQN = DQN(
     hidden=(32,),
@@ -158,14 +154,7 @@ class DmomePlus:
         shop, count = search.shop, self._walkers
         start_key, policy_key = jax.random.split(key)
         if self.constructive:
-            leaning = jnp.tile(np.mean(leanings(shop, count), 0), len(STYLES))
-            weights = weights_for(search, leaning, jnp.full_like(leaning, 0.5))
-            # Whatever is not energy is taken to gain from saving time.
-            per_tick = (1 - energy_share(shop, weights)) / typical_operation(shop)[Unit.TIME]
-            styles = Style(*np.repeat(STYLES, count, 0).T)
-            genotypes = construct(
-                shop, start_key, per_tick, weight_of(shop, weights, "energy"), styles
-            )
+            genotypes = constructed(search, start_key, count)
         else:
             genotypes = random_genotypes(start_key, shop, self.init_cost(shop))
         search, scored, _ = search.offer(genotypes)

@@ -19,11 +19,11 @@ _lock = threading.Lock()
 
 
 def in_background(function: Callable[[], Any]) -> Future[Any]:
-    """Return the future result of `function`, run on a new thread under this one's batching."""
-    mode = current_batching()
+    """Return the future result of `function`, run on a new thread with this one's settings."""
+    mode, device = current_batching(), jax.default_device.value
 
     def call() -> Any:
-        with batching(mode):
+        with batching(mode), jax.default_device(device):
             return function()
 
     pool = ThreadPoolExecutor(max_workers=1, thread_name_prefix="dmome-compile")

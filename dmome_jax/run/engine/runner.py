@@ -17,6 +17,7 @@ from dmome_jax.run.engine import limits, steps
 from dmome_jax.run.engine.capacity import Capacity, first_capacity, grown, with_room
 from dmome_jax.run.engine.drivers import LoopDriver, driver_for
 from dmome_jax.run.engine.log import RunLog, python_number
+from dmome_jax.run.engine.offloading import OffloadingDriver, offloads
 from dmome_jax.run.engine.programs import Program, in_background
 from dmome_jax.run.engine.steps import ChunkLimits, ChunkStatus, RunState
 from dmome_jax.run.prepare import PreparedRun
@@ -35,7 +36,10 @@ class Runner:
     statuses: list[ChunkStatus]
 
     def __init__(self, run: PreparedRun, driver: LoopDriver | None = None) -> None:
-        self.run, self.driver = run, driver or driver_for(run)
+        self.run, self.driver = (
+            run,
+            driver or (OffloadingDriver if offloads(run) else driver_for)(run),
+        )
         self.logs = [RunLog() for _ in self.driver.seeds]
         self.start_was_cut_short = False
         self._timer = limits.StepTimer()

@@ -1,0 +1,23 @@
+"""The schedules that walkers start from."""
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from dmome_jax.algorithms.base import Search
+from dmome_jax.algorithms.plus.weights import energy_share, leanings, typical_operation, weights_for
+from dmome_jax.decoding.genotype import Genotype
+from dmome_jax.operators.annealing.cost import weight_of
+from dmome_jax.operators.construction import STYLES, Style, construct
+from dmome_jax.shop.scores import Unit
+
+
+def constructed(search: Search, key: Array, walkers: int) -> Genotype:
+    """Return (styles x walkers, n) a schedule of each style for each walker's weights."""
+    shop = search.shop
+    leaning = jnp.tile(np.mean(leanings(shop, walkers), 0), len(STYLES))
+    weights = weights_for(search, leaning, jnp.full_like(leaning, 0.5))
+    # Whatever is not energy is taken to gain from saving time.
+    per_tick = (1 - energy_share(shop, weights)) / typical_operation(shop)[Unit.TIME]
+    styles = Style(*np.repeat(STYLES, walkers, 0).T)
+    return construct(shop, key, per_tick, weight_of(shop, weights, "energy"), styles)
