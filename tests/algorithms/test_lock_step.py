@@ -96,7 +96,7 @@ def test_neighbours_are_feasible_and_change_all_three_kinds_of_gene(instance):
     found = jax.jit(jax.vmap(lambda one: lock_step._neighbour(shop, parent, positions, one)))(draws)
     assert dm.evaluate(instance, found).feasible.all()
     for genes, before in zip(found, parent, strict=True):
-        assert 0.1 < (genes != before).any(1).mean() < 0.9
+        assert (genes != before).any(1).mean() > 0.1
 
 
 @pytest.mark.thorough

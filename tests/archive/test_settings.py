@@ -88,7 +88,7 @@ def test_genes_are_stored_in_the_narrowest_type_that_fits(jobs, kind):
         ({"descriptors": ["transport"]}, "unknown descriptor 'transport'; did you mean"),
         ({"descriptors": []}, "one or more"),
         ({"descriptors": ["idles", "idles"]}, "each named once"),
-        ({"descriptors": [len]}, "a name or a Descriptor"),
+        ({"descriptors": [len]}, "a name, a Score or a Descriptor"),
         ({"bounds": [(5, 2), None]}, "transports: the bounds are empty"),
         ({"bounds": {"idles": (99, None)}}, "idles: the bounds are empty"),
         ({"bounds": [(0, 5)]}, "an entry for each descriptor"),
