@@ -18,6 +18,7 @@ if version("jaxlib").startswith("0.10."):
 
 # Compiling is most of the suite's time. JAX reads these when it is first imported.
 os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(ROOT / ".pytest_cache" / "jax"))
+os.environ.setdefault("DMOME_CACHE", str(ROOT / ".pytest_cache" / "programs"))
 os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")
 os.environ.setdefault("XLA_FLAGS", " ".join(QUICK_COMPILING))
 os.environ.setdefault("JAX_PLATFORMS", "cpu")

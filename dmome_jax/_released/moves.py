@@ -48,7 +48,7 @@ MODULES = {
     "run.pace": "run.engine.limits",
     "run.pick": "results.pick",
     "run.plan": "run.prepare",
-    "run.programs": "run.engine.programs",
+    "run.programs": "backend.programs",
     "run.result": "result",
     "run.rows": "run.engine.capacity",
     "run.runner": "run.engine.runner",

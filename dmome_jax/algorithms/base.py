@@ -129,6 +129,7 @@ class Algorithm(Protocol):
     So is `sized_for(shop, platform, device_count)`, which returns the algorithm to run there.
     And `findings(shop, settings, state)` returns what the last state adds to the result, as
     `plus.findings.Findings`.
+    If `takes_padding()` is true, the shop is padded to its size class: see `decoding.padding`.
     """
 
     def init(self, search: Search, key: Array) -> tuple[Search, Any]:

@@ -6,6 +6,11 @@ where a batch goes, by the rules in `cell`, `eviction` and `front`. `selection` 
 `metrics` sums up. All of them take one to three objectives, and compare them by `pareto`.
 """
 
+# ruff: noqa: E402
+from dmome_jax.backend.imports import import_qdax_containers
+
+import_qdax_containers()
+
 from dmome_jax.archive.descriptors import DESCRIPTORS, Descriptor, fitnesses_of
 from dmome_jax.archive.front import Front
 from dmome_jax.archive.grid import Grid

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from contextlib import nullcontext
 from typing import NamedTuple
 
 import jax
@@ -11,10 +10,12 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from dmome_jax.backend.programs import program
 from dmome_jax.backend.shapes import under_jit
 from dmome_jax.decoding.arrays import Shop, as_shop
 from dmome_jax.decoding.decoder import score
 from dmome_jax.decoding.genotype import Genotype
+from dmome_jax.decoding.padding import padded_genotypes, padded_shop
 from dmome_jax.decoding.scoring import Scores
 from dmome_jax.errors import InputError
 from dmome_jax.shop.instance import Instance, Rules
@@ -108,8 +109,12 @@ def calibrated(shop: Shop) -> Shop:
 
 def _sample_scores(shop: Shop) -> Scores:
     # Evaluating at trace time compiles many small programs, so it is only for a caller's jit.
-    with jax.ensure_compile_time_eval() if under_jit() else nullcontext():
-        return jax.device_get(_score(shop, _fixed_sample(shop)))
+    if under_jit():
+        with jax.ensure_compile_time_eval():
+            return jax.device_get(_score(shop, jax.device_put(_fixed_sample(shop))))
+    padded = padded_shop(shop)
+    arguments = jax.device_get((padded, padded_genotypes(padded, _fixed_sample(shop))))
+    return jax.device_get(program(score, (), arguments).compiled()(*arguments))
 
 
 def _fixed_sample(shop: Shop) -> Genotype:
@@ -123,4 +128,4 @@ def _fixed_sample(shop: Shop) -> Genotype:
         np.asarray(shop.options)[np.arange(shop.operations), choices],
         random.randint(max(shop.vehicles, 1), size=shape, dtype=np.int32),
     )
-    return Genotype(*jax.device_put(genes))
+    return Genotype(*genes)

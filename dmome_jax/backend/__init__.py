@@ -1,6 +1,8 @@
 """All that is specific to XLA or to a device.
 
 `kernels` compiles a loop to machine code on a CPU, or batches it with `vmap` elsewhere, and `loops`
-has the forms of indexing and branching that such a loop needs. `cores` and `meshes` spread work
-over threads and devices, `cache` keeps compiled code between runs, and `shapes` checks arrays.
+has the forms of indexing and branching that such a loop needs. `probe` checks that this works.
+`cores` and `meshes` spread work over threads and devices, and `shapes` checks arrays. `programs`
+compiles functions ahead of their use, `stored_programs` keeps them between runs in the folder of
+`cache`, and `imports` spares a run an import that it does not need.
 """

@@ -6,20 +6,15 @@ compile a whole function as one kernel instead. Inside such a function there may
 sort, matrix product or random number generation.
 """
 
-import time
-import warnings
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from functools import cache
 from typing import Any, Literal, get_args
 
 import jax
 import jax.numpy as jnp
-import numpy as np
-from jax import Array, lax
+from jax import lax
 from jax.custom_batching import sequential_vmap
 
-from dmome_jax.backend.loops import read, when, write
 from dmome_jax.errors import unknown
 
 try:
@@ -29,10 +24,8 @@ except ImportError:
 
 Batching = Literal["native", "vmap"]
 
-# A step of the probe takes a few nanoseconds as machine code, and hundreds when dispatched.
-_PROBE_STEPS, _SLOWEST_NATIVE_STEP = 20_000, 100e-9
-
 _batching = jax.make_user_context("native")
+_only_cpu = jax.make_user_context(False)
 
 
 def batching(mode: Batching) -> AbstractContextManager[Any]:
@@ -48,6 +41,17 @@ def batching(mode: Batching) -> AbstractContextManager[Any]:
 def current_batching() -> Batching:
     """Return the mode of the innermost `batching` context: "native" outside any."""
     return _batching.value
+
+
+def tracing_for_cpu(certain: bool) -> AbstractContextManager[Any]:
+    """Return a context that, if `certain`, spares tracing what other platforms would run."""
+    return _only_cpu(certain)
+
+
+def _by_platform(*arguments: Any, cpu: Callable[..., Any], default: Callable[..., Any]) -> Any:
+    if _only_cpu.value:
+        return cpu(*arguments)
+    return lax.platform_dependent(*arguments, cpu=cpu, default=default)
 
 
 def _has_kernels() -> bool:
@@ -85,7 +89,7 @@ def native(function: Callable[..., Any], in_place: bool = False) -> Callable[...
             return function(*arguments)
         traced_once = jax.jit(function)
         kernel = _one_kernel(traced_once, in_place)
-        return lax.platform_dependent(*arguments, cpu=kernel, default=traced_once)
+        return _by_platform(*arguments, cpu=kernel, default=traced_once)
 
     return call
 
@@ -100,44 +104,4 @@ def map_batch(function: Callable[[Any, Any], Any], shared: Any, batch: Any) -> A
     def in_turn(shared: Any, batch: Any) -> Any:
         return lax.map(lambda item: traced_once(shared, item), batch)
 
-    return lax.platform_dependent(shared, batch, cpu=_one_kernel(in_turn), default=side_by_side)
-
-
-def kernels_are_native() -> bool:
-    """Return whether a scalar loop under `native` runs at the speed of machine code on this CPU.
-
-    A JAX release may accept the attribute and ignore it, so only timing a loop can tell.
-    """
-
-    def chase(cells: Array) -> Array:
-        def step(index: Array, cells: Array) -> Array:
-            for lag in (1, 2, 3):
-                cells = write(cells, index * lag % len(cells), read(cells, index - lag) + 1)
-            # Never taken. XLA would fuse a loop that touches few bytes of its own accord.
-            return when(read(cells, index) == -1, jnp.sqrt, cells)
-
-        return lax.fori_loop(0, _PROBE_STEPS, step, cells)
-
-    cells = jax.device_put(np.zeros(4096, np.float32), jax.local_devices(backend="cpu")[0])
-    probe = jax.jit(native(chase)).lower(cells).compile()
-
-    def is_quick() -> bool:
-        began = time.perf_counter()
-        probe(cells).block_until_ready()
-        return time.perf_counter() - began < _PROBE_STEPS * _SLOWEST_NATIVE_STEP
-
-    return any(is_quick() for _ in range(20))
-
-
-@cache
-def require_native() -> None:
-    """Warn, once in a process, if searches on this CPU would run far slower than they should."""
-    with batching("native"):
-        if jax.default_backend() == "cpu" and not kernels_are_native():
-            warnings.warn(
-                f"JAX {jax.__version__} does not compile this package's loops to machine code, so "
-                "searches will be about a hundred times slower; install a version of JAX that "
-                "dmome-jax lists in its requirements",
-                RuntimeWarning,
-                stacklevel=2,
-            )
+    return _by_platform(shared, batch, cpu=_one_kernel(in_turn), default=side_by_side)

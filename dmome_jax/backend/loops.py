@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -52,6 +53,26 @@ def before_writes(*scalars: Any) -> tuple[Array, ...]:
     """
     stacked = lax.optimization_barrier(jnp.stack([jnp.asarray(s, jnp.int32) for s in scalars]))
     return tuple(stacked[index] for index in range(len(scalars)))
+
+
+def scan_first(
+    count: Any,
+    step: Callable[[Any, Any], tuple[Any, Any]],
+    carry: Any,
+    rows: Any,
+    reverse: bool = False,
+) -> Any:
+    """Return the outputs of `lax.scan` over the first `count` () rows, and zeros for the rest."""
+    step, length = jax.jit(step), len(jax.tree.leaves(rows)[0])
+
+    def take_row(done: Array, state: tuple[Any, Any]) -> tuple[Any, Any]:
+        index = count - 1 - done if reverse else done
+        carry, new = step(state[0], jax.tree.map(lambda table: load(table, index), rows))
+        return carry, jax.tree.map(lambda table, row: store(table, index, row), state[1], new)
+
+    one = jax.eval_shape(step, carry, jax.tree.map(lambda table: table[0], rows))[1]
+    blank = jax.tree.map(lambda leaf: jnp.zeros((length, *leaf.shape), leaf.dtype), one)
+    return lax.fori_loop(jnp.int32(0), jnp.int32(count), take_row, (carry, blank))[1]
 
 
 def when(condition: Array, change: Callable[[Any], Any], carry: Any) -> Any:

@@ -88,7 +88,7 @@ class Shop:
         in_lock_step: whether to compile no loop whose length depends on data. An operation that
             may not pause then passes over only a few shifts that are too short for it.
         in_walk: whether to compile for a local search. It changes the speed alone.
-        real_counts: (2,) the operations and the jobs, if the tables are padded beyond them.
+        real_counts: (3,) the operations, jobs and families, if `padding` has added to them.
     """
 
     job_bounds: Array
@@ -149,6 +149,18 @@ class Shop:
     def real_jobs(self) -> Any:
         """`jobs` without the padding: () int32 if the shop is padded, else an int."""
         return self.jobs if self.real_counts is None else self.real_counts[..., 1]
+
+    @property
+    def real_families(self) -> Any:
+        """The families without the padding, likewise; 0 without changeovers."""
+        if self.real_counts is not None:
+            return self.real_counts[..., 2]
+        return self.changeovers.ticks.shape[-1] if self.changeovers else 0
+
+    @property
+    def is_real(self) -> Array:
+        """(n,) whether an operation is the shop's own, and not padding."""
+        return jnp.arange(self.operations) < self.real_operations
 
     @property
     def machines(self) -> int:

@@ -47,6 +47,12 @@ def with_operation(
     )
 
 
+def blank_genotype(shop: Shop) -> Genotype:
+    """Return a genotype to fill by `with_operation`. Its padding, if any, is already in place."""
+    zeros = jnp.zeros(shop.operations, jnp.int32)
+    return Genotype(shop.job_of, zeros, zeros)
+
+
 def as_int32(genotype: Genotype) -> Genotype:
     """Return as int32 the genes that an archive stored as narrow integers or as floats."""
     return Genotype(*(jnp.asarray(genes).astype(jnp.int32) for genes in genotype))
@@ -63,10 +69,11 @@ def _random_genotypes(key: Array, shop: Shop, count: int) -> Genotype:
         # One call for all three, since each takes a noticeable time to compile.
         bits = jax.random.bits(key, (3, shop.operations), jnp.uint32)
         ranks, machines, vehicles = (bits >> 1).astype(jnp.int32)
+        ranks = jnp.where(shop.is_real, ranks, jnp.iinfo(jnp.int32).max)
         return Genotype(
             sequence=jax.lax.sort_key_val(ranks, shop.job_of)[1],
             machines=shop.options[jnp.arange(shop.operations), machines % shop.option_counts],
-            vehicles=vehicles % max(shop.vehicles, 1),
+            vehicles=jnp.where(shop.is_real, vehicles % max(shop.vehicles, 1), 0),
         )
 
     return jax.lax.map(one, jax.random.split(key, count), batch_size=1024)

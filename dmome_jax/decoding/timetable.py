@@ -14,12 +14,13 @@ import numpy as np
 from jax import Array
 
 from dmome_jax.backend.cores import core_count
-from dmome_jax.backend.devices import host_devices
 from dmome_jax.backend.kernels import map_batch
+from dmome_jax.backend.programs import Program, program
 from dmome_jax.decoding.arrays import Shop, as_shop
 from dmome_jax.decoding.decoder import replay
 from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.decoding.own_scores import values_as_written
+from dmome_jax.decoding.padding import padded_genotypes, padded_shop
 from dmome_jax.decoding.partial_schedule import NO_VEHICLE, Timeline
 from dmome_jax.decoding.prices import whole_prices
 from dmome_jax.errors import InputError
@@ -28,7 +29,7 @@ from dmome_jax.shop.own_scores import Score
 from dmome_jax.shop.schedule import ReturnTrip, Schedule, ScheduledOperation
 from dmome_jax.shop.scores import SCORES, Prices, Steps, Totals, Unit, score_names
 
-# One batch shape for each shop, small enough that its timelines take a few megabytes.
+# One batch shape for each size class, small enough that its timelines take a few megabytes.
 _OPERATIONS_A_BATCH = 2**16
 
 _exact_prices = lru_cache(maxsize=8)(whole_prices)
@@ -110,9 +111,8 @@ def schedules_of(instance: Instance, rules: Rules, genotypes: Sequence[Any]) -> 
 
 
 def warm_up(instance: Instance, rules: Rules) -> None:
-    """Compile this module's one kernel ahead of its use."""
-    shop = as_shop(instance, rules)
-    _decoded(shop, _Batch(0, [np.zeros((0, shop.operations))] * 3))
+    """Begin to compile this module's one kernel ahead of its use."""
+    _decoder(padded_shop(as_shop(instance, rules))).start()
 
 
 def _steps(
@@ -160,7 +160,7 @@ def _batches(shop: Shop, genes: Sequence[Any]) -> list[_Batch]:
         raise InputError(
             f"genotypes of this shop are 3 arrays of shape (batch, {shop.operations}), not {shapes}"
         )
-    size = _batch_size(shop)
+    size = _batch_size(padded_shop(shop))
     return [
         _Batch(first, [array[first : first + size] for array in arrays])
         for first in range(0, max(len(arrays[0]), 1), size)
@@ -168,22 +168,26 @@ def _batches(shop: Shop, genes: Sequence[Any]) -> list[_Batch]:
 
 
 def _decoded(shop: Shop, batch: _Batch) -> tuple[Totals, Timeline]:
-    count = len(batch.genes[0])
-    padded = np.zeros((3, _batch_size(shop), shop.operations), np.int32)
-    padded[:, :count] = batch.genes
-    with jax.default_device(host_devices()[0]):
-        decoded = _replay_all(shop, Genotype(*padded))
+    count, padded = len(batch.genes[0]), padded_shop(shop)
+    genes = np.zeros((3, _batch_size(padded), shop.operations), np.int32)
+    genes[:, :count] = batch.genes
+    decoded = _decoder(padded).compiled()(padded, padded_genotypes(padded, Genotype(*genes)))
     totals, feasible, timelines = jax.tree.map(lambda leaf: np.asarray(leaf)[:count], decoded)
     if not feasible.all():
         number = batch.first + int(feasible.argmin()) + 1
         raise InputError(f"genotype {number} is infeasible for this shop")
-    return totals, timelines
+    timelines = jax.tree.map(lambda times: times[:, : shop.operations], timelines)
+    return totals._replace(completions=totals.completions[:, : shop.jobs]), timelines
+
+
+def _decoder(shop: Shop) -> Program:
+    genes = jax.ShapeDtypeStruct((_batch_size(shop), shop.operations), np.int32)
+    return program(_replay_all, (), (shop, Genotype(genes, genes, genes)))  # type: ignore[arg-type]
 
 
 def _batch_size(shop: Shop) -> int:
     return min(256, max(1, _OPERATIONS_A_BATCH // shop.operations))
 
 
-@jax.jit
 def _replay_all(shop: Shop, genotypes: Genotype) -> tuple[Totals, Array, Timeline]:
     return map_batch(replay, shop, genotypes)

@@ -70,6 +70,8 @@ def needs_vehicle(shop: Shop, source: Array, machine: Array) -> Array:
     """Return whether a vehicle serves an operation on `machine` whose job is at place `source`."""
     if shop.vehicles and shop.rules == "standard":
         return source != machine
+    if shop.vehicles and shop.real_counts is not None:
+        return (source | machine) != 0  # Padding never leaves the depot.
     return jnp.full(jnp.shape(source), shop.vehicles > 0)
 
 

@@ -10,7 +10,7 @@ from dmome_jax.backend.kernels import map_batch
 from dmome_jax.backend.loops import before_writes, read, write
 from dmome_jax.decoding import timing
 from dmome_jax.decoding.arrays import Shop
-from dmome_jax.decoding.genotype import Genotype, with_operation
+from dmome_jax.decoding.genotype import Genotype, blank_genotype, with_operation
 from dmome_jax.decoding.partial_schedule import PartialSchedule, Step, place, vehicle_for
 from dmome_jax.operators.hashed_random import hashed_uniforms
 
@@ -72,7 +72,7 @@ def construct(
     shortest = shortest_durations(shop)
     queues = shop.job_of[jnp.argsort(_turns(shop, key, shortest, style), axis=1)]
     # Prices rise e-fold over a few operations, and more slowly in a long schedule.
-    softness = 1 + 1.6 * shortest.mean() + 0.04 * shortest.sum() / shop.machines
+    softness = 1 + shortest.sum() * (1.6 / shop.real_operations + 0.04 / shop.machines)
     # While the schedule goes on, most machines idle: time costs energy too.
     per_tick = per_tick + 0.7 * per_quantum * shop.idle_power.sum()
     return map_batch(_construct, (shop, softness), (queues, per_tick, per_quantum, style))
@@ -88,13 +88,14 @@ def _turns(shop: Shop, key: Array, shortest: Array, style: Style) -> Array:
     if shop.has_releases:
         earliest = shop.prices.release[jobs] + job_work - work_left
         turns = jnp.maximum(turns - turns.min(1, keepdims=True), earliest)
-    return turns
+    return jnp.where(shop.is_real, turns, jnp.inf)
 
 
 def _construct(shared: tuple[Shop, Array], task: tuple[Array, Array, Array, Style]) -> Genotype:
     (shop, softness), (queue, per_tick, per_quantum, style) = shared, task
-    size = shop.operations
-    rivals = min(RIVALS, size, _LARGEST_TABLE // max(shop.options.shape[1], shop.vehicles))
+    size, columns = shop.real_operations, max(shop.options.shape[1], shop.vehicles)
+    rivals = min(RIVALS, shop.operations, _LARGEST_TABLE // columns)
+    a_round = jnp.maximum(shop.real_jobs, jnp.minimum(rivals, size))
 
     def prices(built: _Built) -> tuple[Array, Array]:
         """The cost of a tick on each machine (machines,), and on each vehicle (vehicles,)."""
@@ -151,7 +152,7 @@ def _construct(shared: tuple[Shop, Array], task: tuple[Array, Array, Array, Styl
         jobs = _take(queue, built.waiting)
         operations = _take(built.next_operations, jobs)
         machines, wastes, vehicles = offers(built, jobs, operations)
-        early = style.impatience * (built.waiting - position) / max(shop.jobs, rivals)
+        early = style.impatience * (built.waiting - position) / a_round
         waste = jnp.where(built.waiting < size, wastes.min(1) + early, jnp.inf)
         rival = lax.argmin(waste, 0, jnp.int32)
         machine = read(read(machines, rival), lax.argmin(read(wastes, rival), 0, jnp.int32))
@@ -178,7 +179,7 @@ def _construct(shared: tuple[Shop, Array], task: tuple[Array, Array, Array, Styl
         waiting=jnp.arange(rivals, dtype=jnp.int32),
         next_operations=shop.job_bounds[:-1],
         places=jnp.zeros(shop.jobs, jnp.int32),
-        genotype=Genotype(*[jnp.zeros(size, jnp.int32)] * 3),
+        genotype=blank_genotype(shop),
     )
     return lax.fori_loop(0, size, step, empty).genotype
 

@@ -31,6 +31,7 @@ class Progress(NamedTuple):
         cells: the number of occupied cells.
         best: for each objective, its least value so far.
         best_makespan, best_energy: those entries of `best`; NaN if they are not objectives.
+        compiling: whether these are the first schedules, shown before the search is compiled.
     """
 
     share: float
@@ -40,6 +41,7 @@ class Progress(NamedTuple):
     best_energy: float
     cells: int
     best: Mapping[str, float] = {}
+    compiling: bool = False
 
     @classmethod
     def of(
@@ -66,7 +68,8 @@ def progress_bar(
         if not now.cells:
             return "nothing stored yet"
         values = (f"{one.label} {one.text(now.best[name])}" for name, one in objectives.items())
-        return f"{', '.join(values)}, {counted(now.cells, 'cell')}"
+        state = "still compiling" if now.compiling else counted(now.cells, "cell")
+        return f"{', '.join(values)}, {state}"
 
     console = Console(stderr=True, markup=False, emoji=False, highlight=False)
     if not (console.is_terminal or console.is_jupyter):

@@ -12,6 +12,7 @@ from dmome_jax import __version__
 from dmome_jax.algorithms.settings import described
 from dmome_jax.archive import GridRepertoire
 from dmome_jax.backend.kernels import current_batching
+from dmome_jax.decoding.padding import trimmed_genotypes
 from dmome_jax.errors import InputError
 from dmome_jax.result import Result
 from dmome_jax.results.amounts import amounts_for
@@ -54,7 +55,7 @@ def execute(
         if saved and saved.has_state:
             saved.restore(runner)
         else:
-            runner.start(genotypes_of(instance, run.shop.rules, starts))
+            runner.start(genotypes_of(instance, run.shop.rules, starts), show=show)
         (log,) = runner.logs
         while True:
             show(runner.progress())
@@ -106,7 +107,7 @@ def execute_seeds(instance: Instance, settings: RunSettings, seeds: list[int]) -
 def _with_findings(run: PreparedRun, state: RunState) -> tuple[GridRepertoire, dict[str, Any]]:
     """The archive with the schedules that the algorithm kept itself, and what it searched for."""
     report = getattr(run.algorithm, "findings", None)
-    found = report and report(run.shop, run.archive, state.algorithm)
+    found = report and report(run.search_shop, run.archive, state.algorithm)
     if not found:
         return state.repertoire, {}
     return found.beside_the_front(state.repertoire), {"searched": found.searched}
@@ -148,7 +149,7 @@ def result_of(
         info["action_names"] = list(names)
     return Result.from_repertoire(
         run.instance,
-        repertoire,
+        trimmed_genotypes(run.search_shop, repertoire),
         rules=run.shop.rules,
         objectives=run.shop.chosen_objectives,
         scores=run.shop.own_scores,

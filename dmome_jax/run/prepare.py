@@ -15,6 +15,7 @@ from dmome_jax.archive.scaling import calibrated
 from dmome_jax.backend.cores import core_count
 from dmome_jax.backend.devices import devices_on
 from dmome_jax.decoding.arrays import Shop, as_shop
+from dmome_jax.decoding.padding import padded_shop
 from dmome_jax.errors import InputError
 from dmome_jax.run.settings import Budget, RunSettings, default_seconds
 from dmome_jax.shop.instance import Instance
@@ -61,6 +62,13 @@ class PreparedRun:
         return self.settings.seed or 0
 
     @cached_property
+    def search_shop(self) -> Shop:
+        """The shop that the search sees: padded to its size class, unless a user's code sees it."""
+        built_in = all(isinstance(descriptor, str) for descriptor in self.archive.descriptors)
+        takes_padding = getattr(self.algorithm, "takes_padding", lambda: False)
+        return padded_shop(self.shop) if built_in and takes_padding() else self.shop
+
+    @cached_property
     def threads(self) -> int:
         """How many of a step's tasks may run at once on a CPU."""
         return self.settings.threads or core_count()
@@ -83,7 +91,7 @@ class PreparedRun:
 
     def cost(self, method: str) -> int:
         """Return what the algorithm's `step_cost`, `init_cost` or `step_stores` says, or else 0."""
-        return int(getattr(self.algorithm, method, lambda shop: 0)(self.shop))
+        return int(getattr(self.algorithm, method, lambda shop: 0)(self.search_shop))
 
     @property
     def identity(self) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from dmome_jax.run.interrupts import catching
 from dmome_jax.run.lock import claimed_folder
 from dmome_jax.run.settings import AlgorithmChoice, Budget, RunSettings, Starts, whole_number
 from dmome_jax.shop.instance import Instance, Rules
-from dmome_jax.shop.scores import Objectives, checked_objectives, objectives_for, score_bounds
+from dmome_jax.shop.scores import Objectives, checked_objectives
 
 if TYPE_CHECKING:
     import jax
@@ -201,11 +201,6 @@ def _jax_started(instance: Instance, settings: RunSettings) -> Iterator[None]:
     from dmome_jax.backend.devices import host_devices
     from dmome_jax.backend.kernels import batching, current_batching
     from dmome_jax.decoding.timetable import warm_up
-    from dmome_jax.run.engine.programs import in_background
-
-    def get_ahead() -> None:
-        score_bounds(instance, objectives_for(instance, settings.objectives))
-        warm_up(instance, settings.rules or "standard")
 
     # Whatever is not placed elsewhere stays off a GPU, where native loops would crawl.
     on_the_host = jax.default_device(host_devices()[0])
@@ -214,9 +209,6 @@ def _jax_started(instance: Instance, settings: RunSettings) -> Iterator[None]:
         batching(settings.batching or current_batching()),
         on_the_host,
     ):
-        # Neither needs QDax, so they use another core while it is imported.
-        ahead = in_background(get_ahead)
-        import dmome_jax.archive  # noqa: F401
-
-        ahead.result()
+        # XLA compiles the decoder on another core while the rest is imported.
+        warm_up(instance, settings.rules or "standard")
         yield

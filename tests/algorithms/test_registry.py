@@ -14,6 +14,7 @@ import pytest
 import dmome_jax as dm
 from dmome_jax.algorithms import registry
 from dmome_jax.algorithms.settings import configured, described
+from dmome_jax.decoding.padding import trimmed_genotypes
 from dmome_jax.run.engine import steps
 from dmome_jax.run.engine.drivers import take_chunk
 from dmome_jax.run.engine.limits import limits_after
@@ -52,6 +53,7 @@ def assert_sound(name, instance, rules="standard", evaluations=701):
     # One batch size for all, which repeats members if there are few.
     rows, slots = (np.resize(indices, 1024) for indices in (rows, slots))
     genotypes = jax.tree.map(lambda genes: genes[rows, slots], repertoire.genotypes)
+    genotypes = trimmed_genotypes(run.search_shop, genotypes)
     scores = jax.device_get(dm.evaluate(instance, genotypes, rules))
     objectives = np.column_stack([scores.makespan, scores.energy])
     np.testing.assert_allclose(-repertoire.fitnesses[rows, slots], objectives, rtol=1e-6)
@@ -136,7 +138,7 @@ def test_a_run_lowers_for_cuda(name):
         return take_chunk(algorithm, run.archive, None, state, limits, shop)
 
     assert_lowers_for_cuda(
-        start_and_step, run.shop, steps.uint32_pair(0), limits_after(run, RunLog())
+        start_and_step, run.search_shop, steps.uint32_pair(0), limits_after(run, RunLog())
     )
 
 

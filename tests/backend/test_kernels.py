@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from jax import lax
 
-from dmome_jax.backend import kernels, loops
+from dmome_jax.backend import kernels, loops, probe
 
 
 def histogram(bins, values):
@@ -78,16 +78,16 @@ def test_vmap_batching_leaves_no_kernel_even_in_a_function_already_traced():
 
 
 def test_the_probe_finds_this_jax_native():
-    assert kernels.kernels_are_native()
+    assert probe.kernels_are_native()
 
 
 def test_a_jax_whose_kernels_are_slow_gets_a_warning(monkeypatch):
-    monkeypatch.setattr(kernels, "_SLOWEST_NATIVE_STEP", 0)
+    monkeypatch.setattr(probe, "_SLOWEST_NATIVE_STEP", 0)
     with pytest.warns(RuntimeWarning, match="hundred times slower"):
-        kernels.require_native.__wrapped__()
+        probe.require_native.__wrapped__()
 
 
 @pytest.mark.skipif(jax.__version_info__ >= (0, 11), reason="later XLAs fuse the probe unasked")
 def test_the_probe_tells_a_dispatched_loop():
     with kernels.batching("vmap"):
-        assert not kernels.kernels_are_native()
+        assert not probe.kernels_are_native()

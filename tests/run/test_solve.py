@@ -12,10 +12,10 @@ import pytest
 from typer.testing import CliRunner
 
 import dmome_jax as dm
-from dmome_jax.backend import cores, kernels
+from dmome_jax.backend import cores, kernels, programs
 from dmome_jax.cli.app import app
 from dmome_jax.decoding.decoder import score
-from dmome_jax.run.engine import drivers, limits, programs, runner
+from dmome_jax.run.engine import drivers, limits, runner
 from dmome_jax.run.prepare import prepare
 from dmome_jax.run.settings import RunSettings
 from tests.genotypes import drawn_genotypes

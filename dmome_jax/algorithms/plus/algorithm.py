@@ -131,6 +131,10 @@ class DmomePlus:
             self, walkers=self.walkers or max(8 if len(shop.varying) > 1 else 4, at_once)
         )
 
+    def takes_padding(self) -> bool:
+        """Return whether the shop may be padded to its size class. A subclass may not expect it."""
+        return type(self) is DmomePlus
+
     def default_seconds(self, shop: Shop) -> float:
         """Return the time to search when given no budget: 3 s to 60 s, by the shop's size."""
         return round(min(3 + shop.operations / 25, 60))

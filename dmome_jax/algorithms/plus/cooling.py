@@ -33,10 +33,10 @@ def coldness(shop: Shop, progress: Array, tried: Array) -> Array:
     A long one runs through it several times before the last, since a longer anneal of a small
     shop ends in the same few valleys.
     """
-    budget = tried / jnp.maximum(progress, 1e-6)
-    moves_each, cycle = budget / shop.operations, max(3.0 * shop.operations**3, SHORTEST_CYCLE)
+    budget, size = tried / jnp.maximum(progress, 1e-6), jnp.float32(shop.real_operations)
+    moves_each, cycle = budget / size, jnp.maximum(3 * size**3, SHORTEST_CYCLE)
     if shop.minds_due_dates:
-        cycle = max(10.0 * shop.operations**2, SHORTEST_DATED_CYCLE)
+        cycle = jnp.maximum(10 * size**2, SHORTEST_DATED_CYCLE)
     skipped = jnp.clip(jnp.log10(ENOUGH_MOVES / jnp.maximum(moves_each, 1e-3)) / 2.5, 0, 0.9)
     in_cycles = (budget > 3 * cycle) & (budget - tried > cycle)
     last = jnp.where(budget > 3 * cycle, 1 - (budget - tried) / cycle, progress)
@@ -46,11 +46,12 @@ def coldness(shop: Shop, progress: Array, tried: Array) -> Array:
 
 def wanted_climb(shop: Shop, coldness: Array, thrift: Array) -> Array:
     """Return the climb for each move, of walkers with this share of their weight on energy."""
+    size = jnp.float32(shop.real_operations)
     if shop.minds_due_dates:
-        warming = min(DATED_SHOP / shop.operations, MOST_DATED_WARMING)
+        warming = jnp.minimum(DATED_SHOP / size, MOST_DATED_WARMING)
         return warming * FIRST_CLIMB * (LAST_CLIMB / FIRST_CLIMB) ** coldness
-    warming = min(max(SMALL_SHOP / shop.operations, 1) ** 1.5, MOST_WARMING)
-    warming *= min(LARGE_SHOP / shop.operations, 1) ** 0.7
+    warming = jnp.minimum(jnp.maximum(SMALL_SHOP / size, 1) ** 1.5, MOST_WARMING)
+    warming *= jnp.minimum(LARGE_SHOP / size, 1) ** 0.7
     first, last = FIRST_CLIMB * warming**0.6, LAST_CLIMB * warming
     return first * (last / first) ** coldness * THRIFTY_CLIMB**thrift
 

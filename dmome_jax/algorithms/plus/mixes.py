@@ -33,7 +33,7 @@ def mixes_for(shop: Shop, actions: Array, thrift: Array, critical_path: bool = T
     flexible = shop.options.shape[1] > 1
     possible = {"machine": flexible, "trade": flexible, "vehicles": shop.vehicles > 1}
     odds = odds * np.array([possible.get(kind, True) for kind in KINDS], np.float32)
-    reach = jnp.minimum(jnp.asarray(longest)[actions] * THRIFTY_REACH**thrift, shop.operations)
+    reach = jnp.minimum(jnp.asarray(longest)[actions] * THRIFTY_REACH**thrift, shop.real_operations)
     # Energy has no critical path, and a late job is held up by jobs that are on time too.
     spread = jnp.maximum(thrift, 0.5 * shop.minds_due_dates) if critical_path else 1
     even = jnp.round(TRIES + spread * (CRITICAL_TRIES - TRIES))
@@ -53,7 +53,7 @@ def observe(shop: Shop, best: Scores, thrift: Array, coldness: Array, gains: Arr
     """Return (walkers, FEATURES), each about 0 to 1, from the best schedule of each last walk."""
     span = jnp.maximum(best.makespan, 1e-9)
     busiest, usual = best.loads.max(1) / span, best.loads.mean(1) / span
-    heat, moved = 0.5 + jnp.log(gains) / 4, best.trips / shop.operations
+    heat, moved = 0.5 + jnp.log(gains) / 4, best.trips / shop.real_operations
     return jnp.stack([thrift, coldness, heat, busiest, usual, moved], 1).astype(jnp.float32)
 
 
@@ -68,7 +68,7 @@ def rewards_for(shop: Shop, before: Genotype, after: Genotype) -> Array:
         sums = jax.ops.segment_sum(
             jnp.arange(shop.operations, dtype=jnp.float32), sequence, shop.jobs
         )
-        return sums / jnp.diff(shop.job_bounds)
+        return sums / jnp.maximum(jnp.diff(shop.job_bounds), 1)
 
     old, new = (jax.vmap(mean_positions)(genotypes.sequence) for genotypes in (before, after))
     shifted = jnp.abs(new - old).sum(1)

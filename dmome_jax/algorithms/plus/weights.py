@@ -57,13 +57,14 @@ def efforts(shop: Shop, walkers: int) -> np.ndarray:
 def typical_operation(shop: Shop) -> dict[Unit, Array]:
     """Return what a typical operation with its trip comes to, in each unit. All are above 0."""
     trip = shop.travel.sum(dtype=jnp.float32) / (shop.machines * (shop.machines + 1))
-    ticks = jnp.maximum(shortest_durations(shop).mean() + trip, 1)
+    ticks = jnp.maximum(shortest_durations(shop).sum() / shop.real_operations + trip, 1)
     work = jnp.where(shop.durations < 0, jnp.inf, shop.durations * shop.processing_power).min(1)
-    quanta = work.mean() + shop.transport_power.mean() * trip + shop.idle_power[1:].mean() * ticks
+    work = work.sum() / shop.real_operations
+    quanta = work + shop.transport_power.mean() * trip + shop.idle_power[1:].mean() * ticks
     return {
         Unit.TIME: ticks,
         Unit.ENERGY: jnp.maximum(quanta, 1e-3),
-        Unit.WEIGHTED_TIME: ticks * jnp.maximum(shop.prices.weight.mean(), 1e-3),
+        Unit.WEIGHTED_TIME: ticks * jnp.maximum(shop.prices.weight.sum() / shop.real_jobs, 1e-3),
         Unit.COUNT: jnp.float32(1),
     }
 
@@ -100,7 +101,7 @@ def spans_of(search: Search) -> Array:
     spans = jnp.where(front.size > 0, jnp.maximum(most - least, floor), 0)
     # Tardiness grows without end toward the other extremes, where no planner looks.
     is_tardiness = np.array([SCORES[name].unit is Unit.WEIGHTED_TIME for name in shop.objectives])
-    spans = jnp.where(is_tardiness, jnp.minimum(spans, least + typical * shop.jobs), spans)
+    spans = jnp.where(is_tardiness, jnp.minimum(spans, least + typical * shop.real_jobs), spans)
     usual = typical * np.where(is_energy, shop.machines / 4, 1).astype(np.float32)
     return jnp.where(spans > 0, spans, usual)
 
@@ -130,8 +131,8 @@ def cost_weights(
     """Return what walks minimise, from weights (walks, objectives)."""
     each = partial(jnp.full_like, weights[:, 0])
     # With few operations, even loads say little about the makespan.
-    balance *= min(shop.operations / SMALL_SHOP, 1)
-    smoothing = Smoothing(each(balance), each(typical_operation(shop)[Unit.TIME]))
+    size = jnp.minimum(shop.real_operations / SMALL_SHOP, 1)
+    smoothing = Smoothing(each(balance * size), each(typical_operation(shop)[Unit.TIME]))
     unforeseen = np.array([name not in ESTIMATED for name in shop.objectives])
     hope = HOPED_GAIN * (shares_of(shop, weights) * unforeseen).sum(-1)
     tolls = jnp.zeros((len(weights), shop.machines + 1), jnp.float32)

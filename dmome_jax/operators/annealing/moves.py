@@ -111,7 +111,7 @@ def draw_move(
     Args:
         completions: (jobs,) those of the present schedule, if due dates matter.
     """
-    size = shop.operations
+    size = shop.real_operations
     kind = jnp.sum(draws[0] >= mix.shares[:-1], dtype=jnp.int32)
     reach = jnp.exp(mix.log_least + draws[1] * (mix.log_reach - mix.log_least))
     far = position + reach.astype(jnp.int32)
@@ -197,7 +197,7 @@ def _find_target(
     draw: Array,
 ) -> Array:
     """The position of a later operation on this position's machine that is such a target, or n."""
-    size = shop.operations
+    size = shop.real_operations
     machine = row_of(table, operation_of(load(order, position))).machine
     end = jnp.minimum(position + _ROUNDS_AHEAD * shop.machines, size - 1)
     # The nearest is taken most often.

@@ -40,7 +40,7 @@ def with_tails(shop: Shop, table: Array, order: Array, start: Array, closing: Ar
 
     def step(index: Array, carry: tuple[Array, Array]) -> tuple[Array, Array]:
         table, ways = carry
-        one = load(order, shop.operations - 1 - index)
+        one = load(order, shop.real_operations - 1 - index)
         operation, vehicle = operation_of(one), vehicle_of(one)
         row = row_of(table, operation)
         by_machine = load(ways, row.machine)
@@ -69,4 +69,4 @@ def with_tails(shop: Shop, table: Array, order: Array, start: Array, closing: Ar
         return with_cell(table, operation, COLUMN.after_arrival, onward), ways
 
     ways = jnp.pad(closing, (0, family_at - job_at + job_at * bool(shop.changeovers)))
-    return lax.fori_loop(0, shop.operations - start, step, (table, ways))[0]
+    return lax.fori_loop(0, shop.real_operations - start, step, (table, ways))[0]

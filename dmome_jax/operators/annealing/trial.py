@@ -125,7 +125,7 @@ def replay(
     `table` already has the move's machines. Past the last change, decoding stops as soon as the
     schedule passes a limit of `guess`.
     """
-    size, first_pushed = shop.operations, operation_of(load(order, position))
+    size, first_pushed = shop.real_operations, operation_of(load(order, position))
     order, pushed_from = shift_others(table, order, position, move)
     pulled_to, after = position + move.pulled_count, move.last + 1
     # A new machine changes an operation's trip, and that of the job's next one.
@@ -208,7 +208,7 @@ def with_lead_times(
         return store(leads, times.operation, load(now.completions, row.job) - times.end), partial
 
     blank = jnp.zeros(len(table), jnp.int32)
-    leads, _ = lax.fori_loop(start, shop.operations, step, (blank, partial))
+    leads, _ = lax.fori_loop(start, shop.real_operations, step, (blank, partial))
     return lax.dynamic_update_slice(table, leads[:, None], (0, COLUMN.to_completion))
 
 

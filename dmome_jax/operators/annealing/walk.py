@@ -92,7 +92,7 @@ class _Sweep(NamedTuple):
 
 def walk(shop: Shop, task: Walk, slots: int, give_up_early: bool = True) -> Walked:
     """Return the end of a walk and its `slots` best. On a CPU, call it through `native`."""
-    size, shop = shop.operations, shop.replace(in_walk=True)  # type: ignore[attr-defined]
+    size, shop = shop.real_operations, shop.replace(in_walk=True)  # type: ignore[attr-defined]
     no_prefix = Prefix(start_with_fleet(shop, task.weights.steering), shop.job_bounds[:-1])
 
     def decode_next(sweep: _Sweep, position: Array, prefix: Prefix) -> tuple[Prefix, Array]:
@@ -240,5 +240,5 @@ def _as_genotype(shop: Shop, order: Array, machines: Array) -> Genotype:
         one = load(order, position)
         return store(vehicles, operation_of(one), jnp.maximum(vehicle_of(one) - 1, 0))
 
-    vehicles = lax.fori_loop(0, shop.operations, record, jnp.zeros_like(order))
+    vehicles = lax.fori_loop(0, shop.real_operations, record, jnp.zeros_like(order))
     return Genotype(shop.job_of.at[operation_of(order)].get(mode="clip"), machines, vehicles)

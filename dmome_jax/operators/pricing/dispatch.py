@@ -12,7 +12,7 @@ from dmome_jax.backend.loops import before_writes, load, look_up, store, when
 from dmome_jax.decoding import timing
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.decoder import count_trips, loads_of, sources_of
-from dmome_jax.decoding.genotype import Genotype, with_operation
+from dmome_jax.decoding.genotype import Genotype, blank_genotype, with_operation
 from dmome_jax.decoding.partial_schedule import PartialSchedule, Step, place, vehicle_for
 from dmome_jax.operators.annealing.cost import CostWeights, appraise
 from dmome_jax.operators.pricing.relaxation import CostsToGo, PriceSearch
@@ -78,7 +78,7 @@ def dispatch(
         task: the rule, and () for how many positions to keep to that genotype.
     """
     (shop, weights, (period, prices, _, _), costs, starts, begun), (rule, kept) = shared, task
-    size, option_bits = shop.operations, (shop.options.shape[1] - 1).bit_length()
+    size, option_bits = shop.real_operations, (shop.options.shape[1] - 1).bit_length()
     typical, periods = weights.smoothing.operation_ticks, prices.shape[1]
     foresight = jnp.minimum(rule.foresight * typical, period * periods).astype(jnp.int32)
     pause = jnp.maximum(jnp.maximum(typical, period) / 2, 1).astype(jnp.int32)
@@ -202,11 +202,11 @@ def dispatch(
         wakes=jnp.full(shop.machines + 1, _NEVER, jnp.int32),
         next_operations=shop.job_bounds[:-1],
         places=jnp.zeros(shop.jobs, jnp.int32),
-        genotype=Genotype(*[jnp.zeros(size, jnp.int32)] * 3),
+        genotype=blank_genotype(shop),
         position=jnp.int32(0),
     )
     state = lax.fori_loop(0, kept, keep, state)
-    state = lax.fori_loop(jnp.int32(0), shop.jobs, announce, state)
+    state = lax.fori_loop(jnp.int32(0), shop.real_jobs, announce, state)
     state = lax.while_loop(lambda state: state.position < size, wake_next, state)
     machines = state.genotype.machines
     trips = count_trips(shop, sources_of(shop, machines), machines)

@@ -13,7 +13,7 @@ import numpy as np
 from jax import Array, lax
 
 from dmome_jax.backend.kernels import native
-from dmome_jax.backend.loops import load
+from dmome_jax.backend.loops import load, scan_first
 from dmome_jax.decoding import timing
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.operators.annealing.cost import CostWeights, weight_of
@@ -101,7 +101,8 @@ def relax(shop: Shop, weights: CostWeights, period: Array) -> Relaxed:
     durations = jnp.take_along_axis(shop.durations, shop.options, 1)
     spare = SPARE_OPERATIONS * typical
     if shop.changeovers:
-        spare += SPARE_CHANGEOVERS * shop.changeovers.ticks[1:, :-1].mean(dtype=jnp.float32)
+        pairs = shop.machines * jnp.float32(shop.real_families) ** 2
+        spare += SPARE_CHANGEOVERS * shop.changeovers.ticks.sum(dtype=jnp.float32) / pairs
     booked = durations + jnp.where(shop.options > 0, spare.astype(jnp.int32), 0)
 
     def end(shop: Shop, machine: Array, booked: Array, moment: Array) -> Array:
@@ -125,7 +126,8 @@ def costs_to_go(shop: Shop, relaxed: Relaxed, search: PriceSearch) -> CostsToGo:
     paid = jnp.cumsum(search.prices * relaxed.capacity, 1) - search.prices * relaxed.capacity
     fares = search.prices[0] * _vehicle_ticks(relaxed)
     tables = shop.options, shop.job_of, jnp.roll(shop.is_first, -1), relaxed.ends, relaxed.own_costs
-    return native(_backward)(tables, relaxed.job_costs, paid, fares, relaxed.trip / search.period)
+    count, trip = jnp.int32(shop.real_operations), relaxed.trip / search.period
+    return native(_backward)(count, tables, relaxed.job_costs, paid, fares, trip)
 
 
 def adjust_prices(shop: Shop, relaxed: Relaxed, search: PriceSearch, seed: Array) -> PriceSearch:
@@ -134,14 +136,16 @@ def adjust_prices(shop: Shop, relaxed: Relaxed, search: PriceSearch, seed: Array
     first = jnp.where(shop.is_first, shop.prices.release[shop.job_of] / search.period, -1)
     rounding = uniforms(seed, search.steps.astype(jnp.int32), shop.operations)
     machines, starts, ends = native(_forward)(
-        (costs.starting, relaxed.ends, shop.options, first, rounding), relaxed.trip / search.period
+        jnp.int32(shop.real_operations),
+        (costs.starting, relaxed.ends, shop.options, first, rounding),
+        relaxed.trip / search.period,
     )
     # The last period takes all that does not fit the grid, and stays free.
     whole, part = jnp.divmod(jnp.minimum(ends, periods - 1), 1)
     edges = jnp.concatenate([starts, whole.astype(jnp.int32), whole.astype(jnp.int32) + 1])
     changes = jnp.concatenate([jnp.ones_like(part), part - 1, -part])
     demand = jnp.zeros_like(search.prices).at[jnp.tile(machines, 3), edges].add(changes).cumsum(1)
-    driving = jnp.zeros(periods, jnp.float32).at[starts].add(_vehicle_ticks(relaxed))
+    driving = jnp.zeros(periods, jnp.float32).at[starts].add(_vehicle_ticks(relaxed) * shop.is_real)
     demand = demand.at[0].set(driving / relaxed.capacity[0]).at[:, -1].set(0)
 
     open_share = jnp.minimum(relaxed.capacity / search.period, 1)
@@ -164,7 +168,7 @@ def _job_costs(shop: Shop, weights: CostWeights, completions: Array) -> Array:
     typical = weights.smoothing.operation_ticks
     lateness = jnp.maximum(completions - shop.prices.due[:, None], 0)
     # What the whole shop pays for going on is shared out among the jobs.
-    going_on = (per_makespan + per_quantum * shop.idle_power.sum()) / shop.jobs
+    going_on = (per_makespan + per_quantum * shop.idle_power.sum()) / shop.real_jobs
     return (
         per_tardiness * shop.prices.weight[:, None] * lateness
         + per_late_job * jnp.minimum(lateness / typical, 1)
@@ -173,7 +177,12 @@ def _job_costs(shop: Shop, weights: CostWeights, completions: Array) -> Array:
 
 
 def _backward(
-    tables: tuple[Array, ...], job_costs: Array, paid: Array, fares: Array, trip: Array
+    count: Array,
+    tables: tuple[Array, ...],
+    job_costs: Array,
+    paid: Array,
+    fares: Array,
+    trip: Array,
 ) -> CostsToGo:
     def step(following: Array, operation: tuple[Array, ...]) -> tuple[Array, CostsToGo]:
         machines, job, is_last, ends, own_costs = operation
@@ -187,10 +196,10 @@ def _backward(
             ready = lax.optimization_barrier(jnp.minimum(ready, later))
         return ready, CostsToGo(starting, ready)
 
-    return lax.scan(step, fares, tables, reverse=True)[1]
+    return scan_first(count, step, fares, tables, reverse=True)
 
 
-def _forward(tables: tuple[Array, ...], trip: Array) -> tuple[Array, Array, Array]:
+def _forward(count: Array, tables: tuple[Array, ...], trip: Array) -> tuple[Array, Array, Array]:
     """(n,) the machine, the first period and the end of each operation in its job's best plan."""
 
     def step(ready: Array, operation: tuple[Array, ...]) -> tuple[Array, tuple[Array, ...]]:
@@ -203,7 +212,7 @@ def _forward(tables: tuple[Array, ...], trip: Array) -> tuple[Array, Array, Arra
         end = load(load(ends, option), start)
         return end, (load(machines, option), start, end)
 
-    return lax.scan(step, jnp.float32(0), tables)[1]  # type: ignore[return-value]
+    return scan_first(count, step, jnp.float32(0), tables)
 
 
 def _between(table: Array, positions: Array) -> Array:

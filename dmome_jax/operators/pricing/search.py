@@ -57,7 +57,7 @@ def price_and_dispatch(
     draws = uniforms(seed, jnp.int32(-1), pairs * (len(Rule._fields) + 1))
     draws = draws.reshape(pairs, -1)
     changes = SPREAD * (2 * draws[:, 1:] - 1)
-    kept = jnp.tile(draws[:, 0] * settled * shop.operations, 2).astype(jnp.int32)
+    kept = jnp.tile(draws[:, 0] * settled * shop.real_operations, 2).astype(jnp.int32)
     rules = pricing.rule + jnp.concatenate([changes, -changes])
     shared = shop, weights, search, costs_to_go(shop, relaxed, search), queue_starts(shop), best
     genotypes, values = map_batch(dispatch, shared, (Rule(*jnp.exp(rules).T), kept))

@@ -8,6 +8,8 @@ The archive's names are written out here, so renaming a class or a field never c
     front/...                             the global front's rows, likewise, and its residues
     key                                   the random key's data
     state/...                             the algorithm's own arrays, by their paths in its state
+
+Genes are stored without the padding of the shop's size class.
 """
 
 from collections.abc import Mapping
@@ -20,11 +22,12 @@ from jax import Array
 
 from dmome_jax.algorithms.base import UNLIMITED, Search
 from dmome_jax.archive import ArchiveSettings, GridRepertoire, fitnesses_of, table
+from dmome_jax.backend.programs import program
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.decoder import score
 from dmome_jax.decoding.genotype import Genotype
+from dmome_jax.decoding.padding import padded_genotypes
 from dmome_jax.run.engine.capacity import Capacity
-from dmome_jax.run.engine.programs import program
 from dmome_jax.run.engine.steps import RunState
 from dmome_jax.run.prepare import PreparedRun
 
@@ -68,14 +71,18 @@ def state_from(run: PreparedRun, arrays: Arrays, shapes: RunState) -> RunState |
     wanted = _named_leaves(shapes.algorithm)
     if wanted.keys() != {name for name in arrays if name.startswith("state/")}:
         return None
-    leaves = [_leaf(arrays[name], shape) for name, shape in wanted.items()]
+    saved = jax.tree.unflatten(jax.tree.structure(shapes.algorithm), [arrays[n] for n in wanted])
+    saved = jax.tree.leaves(padded_genotypes(run.search_shop, saved))
+    leaves = list(map(_leaf, saved, wanted.values()))
     centres = run.archive.grid(run.shop).centres(arrays["cells/bins"])
     if any(leaf is None for leaf in leaves) or not np.allclose(centres, arrays["cells/centres"]):
         return None
     if "front/residues" not in arrays:
         arrays = {**arrays, **_front_scores(run, arrays)}
     algorithm = jax.tree.unflatten(jax.tree.structure(shapes.algorithm), leaves)
-    return RunState(_repertoire(arrays, shapes.repertoire), algorithm, arrays["key"])  # type: ignore[arg-type]
+    return RunState(
+        _repertoire(run.search_shop, arrays, shapes.repertoire), algorithm, arrays["key"]
+    )  # type: ignore[arg-type]
 
 
 def stored_genotypes(arrays: Arrays, part: str) -> Genotype:
@@ -90,13 +97,13 @@ def rebuilt_archive(
     """Return an archive of the cells' `members` and the `front`, decoded and stored again."""
 
     def holding(genotypes: Genotype, **parts: Any) -> GridRepertoire:
-        repertoire = run.archive.empty_repertoire(run.shop, *capacity).replace(**parts)
-        repertoire, shop = jax.device_put((repertoire, run.shop), sharding)
+        repertoire = run.archive.empty_repertoire(run.search_shop, *capacity).replace(**parts)
+        repertoire, shop = jax.device_put((repertoire, run.search_shop), sharding)
         count = len(genotypes.sequence)
         for first in range(0, count, _BLOCK):
             rows = np.arange(first, first + _BLOCK)
             block = Genotype._make(np.int32(genes[rows % count]) for genes in genotypes)
-            arguments = repertoire, shop, block, rows < count
+            arguments = repertoire, shop, padded_genotypes(run.search_shop, block), rows < count
             store = program(_store, (run.archive,), arguments, donate=True, sharding=sharding)
             repertoire = store.compiled()(*arguments)
         return repertoire
@@ -127,14 +134,18 @@ def _front_scores(run: PreparedRun, arrays: Arrays) -> dict[str, np.ndarray]:
     }
 
 
-def _repertoire(arrays: Arrays, shapes: GridRepertoire) -> GridRepertoire:
-    def padded(name: str, shape: Any, blank: float = 0) -> np.ndarray:
+def _repertoire(shop: Shop, arrays: Arrays, shapes: GridRepertoire) -> GridRepertoire:
+    def with_rows(saved: Any, shape: Any, blank: float = 0) -> np.ndarray:
         whole = np.full(shape.shape, blank, shape.dtype)
-        whole[: len(arrays[name])] = arrays[name]
+        whole[: len(saved)] = saved
         return whole
 
+    def padded(name: str, shape: Any, blank: float = 0) -> np.ndarray:
+        return with_rows(arrays[name], shape, blank)
+
     def genes(part: str, shapes: Genotype) -> Genotype:
-        return Genotype._make(map(padded, (f"{part}/{name}" for name in _GENES), shapes))
+        saved = Genotype._make(arrays[f"{part}/{name}"] for name in _GENES)
+        return Genotype._make(map(with_rows, padded_genotypes(shop, saved), shapes))
 
     bins, front = arrays["cells/bins"], shapes.front
     return shapes.replace(

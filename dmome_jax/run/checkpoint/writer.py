@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dmome_jax.algorithms.settings import described
+from dmome_jax.decoding.padding import trimmed_genotypes
 from dmome_jax.run.checkpoint.arrays import arrays_of
 from dmome_jax.run.checkpoint.file import CHECKPOINT_FILE, Header, write_checkpoint
 from dmome_jax.run.checkpoint.matching import is_plain, settings_set_in_code
@@ -64,7 +65,8 @@ class CheckpointWriter:
         if not runner.start_was_cut_short:
             capacity = list(Capacity.of(runner.state.repertoire))
             header = dataclasses.replace(header, capacity=capacity)
-            write_checkpoint(self._path, header, arrays_of(runner.state))
+            state = trimmed_genotypes(runner.run.search_shop, runner.state)
+            write_checkpoint(self._path, header, arrays_of(state))
         elif not (runner.run.settings.resume and self._path.exists()):
             # Half an `init` is no state to go on from, so a longer run will begin again.
             write_checkpoint(self._path, header, {})

@@ -75,8 +75,8 @@ def _padded(genotypes: Genotype, rows: int) -> Genotype:
 
 
 def _row_bytes(run: PreparedRun) -> int:
-    return run.archive.front_size * sum(genes.nbytes for genes in stored_genotype(run.shop))
+    return run.archive.front_size * sum(genes.nbytes for genes in stored_genotype(run.search_shop))
 
 
 def _cell_count(run: PreparedRun) -> int:
-    return run.archive.grid(run.shop).size
+    return run.archive.grid(run.search_shop).size

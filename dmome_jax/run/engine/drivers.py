@@ -16,9 +16,9 @@ from dmome_jax.archive import ArchiveSettings
 from dmome_jax.backend.cores import in_threads
 from dmome_jax.backend.kernels import current_batching
 from dmome_jax.backend.meshes import mesh_of, replicate, shard_and_gather, shard_batch
+from dmome_jax.backend.programs import Program, program
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.run.engine import steps
-from dmome_jax.run.engine.programs import Program, program
 from dmome_jax.run.engine.steps import ChunkLimits, ChunkStatus, Diagnostics, Effort, RunState
 from dmome_jax.run.prepare import PreparedRun
 
@@ -55,7 +55,7 @@ class LoopDriver:
             if self.mesh
             else make_single_device_sharding(devices[0])
         )
-        self.shop = jax.device_put(run.shop, self.sharding)
+        self.shop = jax.device_put(run.search_shop, self.sharding)
         self.programs: list[Program] = []
 
     def stack(self, trees: list[Any]) -> Any:

@@ -6,6 +6,7 @@ import numpy as np
 
 from dmome_jax.algorithms.base import UNLIMITED
 from dmome_jax.archive import Front
+from dmome_jax.decoding.padding import trimmed_genotypes
 from dmome_jax.decoding.timetable import exact_scores
 from dmome_jax.errors import InputError
 from dmome_jax.run.engine.log import RunLog
@@ -87,7 +88,8 @@ def next_limits(run: PreparedRun, log: RunLog, timer: StepTimer, stores: int) ->
 def proves_the_bounds(run: PreparedRun, front: Front) -> bool:
     """Return whether the front's one schedule meets every lower bound, by its exact scores."""
     filled = np.isfinite(np.asarray(front.fitnesses)[:, 0])
-    genes = [np.asarray(genes)[filled] for genes in front.genotypes]
+    genotypes = trimmed_genotypes(run.search_shop, front.genotypes)
+    genes = [np.asarray(genes)[filled] for genes in genotypes]
     scores = exact_scores(run.instance, run.shop.rules, genes, run.shop.own_scores)
     # A bound is a sum of floats, good to about nine decimals.
     return all(scores[name][0] <= low * (1 + 1e-12) + 1e-9 for name, low in run.bounds.items())

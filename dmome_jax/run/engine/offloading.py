@@ -12,10 +12,10 @@ from dmome_jax.archive import ArchiveSettings
 from dmome_jax.backend.devices import host_devices
 from dmome_jax.backend.kernels import batching, current_batching
 from dmome_jax.backend.meshes import mesh_of, shard_batch
+from dmome_jax.backend.programs import program
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.run.engine import steps
 from dmome_jax.run.engine.drivers import Chunk, LoopDriver
-from dmome_jax.run.engine.programs import program
 from dmome_jax.run.engine.steps import ChunkLimits, Diagnostics, RunState
 from dmome_jax.run.prepare import PreparedRun
 
@@ -67,7 +67,9 @@ class OffloadingDriver(LoopDriver):
     def __init__(self, run: PreparedRun) -> None:
         super().__init__(run, host_devices()[:1])
         self.workers = mesh_of(run.devices)
-        self._their_shop = jax.device_put(run.shop, NamedSharding(self.workers, PartitionSpec()))
+        self._their_shop = jax.device_put(
+            run.search_shop, NamedSharding(self.workers, PartitionSpec())
+        )
 
     def compile(self, state: RunState, limits: ChunkLimits) -> None:
         """Start to compile `plan` and `absorb` for the host, and `work` for the devices."""

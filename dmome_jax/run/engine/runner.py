@@ -9,16 +9,17 @@ import jax
 import numpy as np
 
 from dmome_jax.algorithms.base import UNLIMITED
-from dmome_jax.archive import GridRepertoire, qd_metrics
-from dmome_jax.backend.kernels import require_native
+from dmome_jax.archive import GridRepertoire, Scaling
+from dmome_jax.backend.probe import require_native
+from dmome_jax.backend.programs import Program, in_background
 from dmome_jax.decoding.genotype import Genotype
+from dmome_jax.decoding.padding import padded_genotypes
 from dmome_jax.run.display import Progress
 from dmome_jax.run.engine import limits, steps
 from dmome_jax.run.engine.capacity import Capacity, first_capacity, grown, with_room
 from dmome_jax.run.engine.drivers import LoopDriver, driver_for
 from dmome_jax.run.engine.log import RunLog, python_number
 from dmome_jax.run.engine.offloading import OffloadingDriver, offloads
-from dmome_jax.run.engine.programs import Program, in_background
 from dmome_jax.run.engine.steps import ChunkLimits, ChunkStatus, RunState
 from dmome_jax.run.prepare import PreparedRun
 
@@ -42,6 +43,7 @@ class Runner:
         )
         self.logs = [RunLog() for _ in self.driver.seeds]
         self.start_was_cut_short = False
+        self._cell_count = run.archive.grid(run.shop).size
         self._timer = limits.StepTimer()
         self._idle_steps = [0] * len(self.logs)
         self._scaling = in_background(lambda: jax.tree.map(np.float32, run.scaling))
@@ -51,18 +53,21 @@ class Runner:
         starts: Genotype | None = None,
         capacity: Capacity | None = None,
         archive: Callable[[Capacity], GridRepertoire] | None = None,
+        show: Callable[[Progress], object] = lambda progress: None,
     ) -> None:
         """Store `starts`, (schedules, steps), and call the algorithm's `init`.
 
         Args:
             archive: returns the archive to start with, at a capacity. By default it is empty.
+            show: is told of the first schedules, while the rest of the search compiles.
         """
         count = 0 if starts is None else len(starts.sequence)
+        starts = padded_genotypes(self.run.search_shop, starts)
         capacity = capacity or first_capacity(self.run, count, count, len(self.logs))
         while True:
             with self._timing("compile_seconds"):
                 begin, arguments = self._begin(capacity, starts, archive and archive(capacity))
-                self._compile(begin.start().outputs[0])
+                self._start_compiling(begin.start().outputs[0])
                 begin.compiled()
             with self._timing("search_seconds"):
                 self.state, status = begin.compiled()(*arguments)
@@ -72,6 +77,9 @@ class Runner:
             capacity = with_room(self.run, capacity, self.statuses)
         for log, status in zip(self.logs, self.statuses, strict=True):
             log.add_chunk(status)
+        with self._timing("compile_seconds"):
+            show(self.progress()._replace(compiling=True))
+            self._await_programs()
         for log, cost in zip(self.logs, self._step_costs(), strict=True):
             log.step_cost = cost
         self.start_was_cut_short = self.logs[0].evaluations == self.run.budget.evaluations
@@ -137,7 +145,10 @@ class Runner:
                 metrics = self._metrics.compiled()(self.state.repertoire, self._scaling.result())
                 metrics = self.driver.unstack(jax.device_get(metrics))
                 for seed in seeds:
-                    self.logs[seed].add_row(self._best(seed), metrics[seed])
+                    # A padded shop's grid has cells that no schedule can reach.
+                    row = metrics[seed]
+                    row["coverage"] = np.float32(row["occupied_cells"] / self._cell_count)
+                    self.logs[seed].add_row(self._best(seed), row)
 
     def progress(self) -> Progress:
         """Return where the search of the first seed is."""
@@ -191,13 +202,23 @@ class Runner:
         return driver.program(steps.begin, static, own, shared), (*own, *shared)
 
     def _compile(self, state: RunState) -> None:
+        self._start_compiling(state)
+        self._await_programs()
+
+    def _start_compiling(self, state: RunState) -> None:
         self.driver.compile(state, self._limits())
-        scaling = self._scaling.result()
-        self._metrics = self.driver.program(qd_metrics, (), (state.repertoire,), (scaling,)).start()
+        each = (np.float32(0),) * len(self.run.objectives)
+        scaling = Scaling(each, each)  # type: ignore[arg-type]
+        self._metrics = self.driver.program(
+            steps.metrics, (), (state.repertoire,), (scaling,)
+        ).start()
+
+    def _await_programs(self) -> None:
         # It times a loop, so it runs while Python has nothing to do but wait for XLA.
         require_native()
         for started in (*self.driver.programs, self._metrics):
             started.compiled()
+        self._scaling.result()
 
     @contextmanager
     def _timing(self, account: Literal["compile_seconds", "search_seconds"]) -> Iterator[None]:

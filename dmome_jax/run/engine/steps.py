@@ -12,7 +12,7 @@ import numpy as np
 from jax import Array, lax
 
 from dmome_jax.algorithms.base import UNLIMITED, Algorithm, Info, Search
-from dmome_jax.archive import ArchiveSettings, GridRepertoire
+from dmome_jax.archive import ArchiveSettings, GridRepertoire, Scaling, qd_metrics
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.errors import InputError
@@ -102,6 +102,11 @@ def status_of(repertoire: GridRepertoire, effort: Effort = (0, 0)) -> ChunkStatu
         front_size=repertoire.front.size,
         dropped=repertoire.dropped,
     )
+
+
+def metrics(repertoire: GridRepertoire, scaling: Scaling) -> dict[str, Array]:
+    """Return `qd_metrics`. Unlike a jitted function, this one has a name to be stored by."""
+    return qd_metrics(repertoire, scaling)
 
 
 def begin(
