@@ -27,8 +27,8 @@ import json, sys
 import dmome_jax as dm
 
 for line in sys.stdin:
-    path, seconds, seed = json.loads(line)
-    result = dm.solve(dm.read(path), seconds=seconds, seed=seed)
+    path, seconds, seed, enough = json.loads(line)
+    result = dm.solve(dm.read(path), seconds=seconds, seed=seed, target_makespan=enough)
     rate = result.evaluations / result.search_seconds
     print(json.dumps([rate, result.front[0].makespan, result.front[-1].energy]), flush=True)
 """
@@ -46,9 +46,9 @@ def solver_in(checkout):
     )
 
 
-def solve(solver, path, seconds, seed):
+def solve(solver, path, seconds, seed, enough=None):
     """Return a run's moves a second, its least makespan and its least energy."""
-    print(json.dumps([str(path.resolve()), seconds, seed]), file=solver.stdin, flush=True)
+    print(json.dumps([str(path.resolve()), seconds, seed, enough]), file=solver.stdin, flush=True)
     return json.loads(solver.stdout.readline())
 
 
@@ -61,7 +61,7 @@ def main():
         checkouts = Path(__file__).parents[1], flags.checkout.resolve()
         solvers = [stack.enter_context(solver_in(checkout)) for checkout in checkouts]
         for name in flags.only or SHOPS:
-            path = flags.instances / name
+            path = shops.path_of(flags, name)
             found = [
                 [solve(solver, path, flags.seconds, seed) for solver in solvers]
                 for seed in range(flags.seeds)

@@ -1,7 +1,11 @@
 """Timed runs of the default search, and the record that lets two sides of a table run apart."""
 
 import json
+import os
+import subprocess
+import sys
 import threading
+import time
 from pathlib import Path
 
 import dmome_jax as dm
@@ -44,6 +48,25 @@ def least(instance, objective, seconds, seed, enough=0):
 
     result = dm.solve(instance, seconds=seconds, seed=seed, stop=stop, progress=watch)
     return min(dm.check(instance, schedule).scores[objective] for schedule in result.front)
+
+
+def run_command(instance, seconds, folder, *flags):
+    """Return `dmome solve`'s wall seconds, its peak memory in GB, and its run.json. Unix only."""
+    out = folder / "out"
+    command = [sys.executable, "-m", "dmome_jax", "solve", instance, "--out", out, "--overwrite"]
+    environment = {**os.environ, "DMOME_CACHE": str(folder / "cache")}
+    environment.pop("JAX_COMPILATION_CACHE_DIR", None)
+    began = time.perf_counter()
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    process = subprocess.Popen(
+        [*command, "--seconds", str(seconds), *flags], env=environment, **quiet
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    wall = time.perf_counter() - began
+    if status:
+        raise RuntimeError(f"dmome solve {instance} failed")
+    peak = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
+    return wall, peak, json.loads((out / "run.json").read_text())
 
 
 def statuses(outcomes):

@@ -1,6 +1,6 @@
 """The default search's makespans against CP-SAT's on shops with set-ups, at equal time and cores.
 
-python -m benchmarks.setups INSTANCES [--run rivals] [--results FILE]
+python -m benchmarks.setups [INSTANCES] [--run rivals] [--results FILE]
 
 CP-SAT runs first, on PyJobShop's model. A run of ours stops once it meets CP-SAT's lower bound,
 where no more time could improve it. Only the rivals' side needs the `benchmark` extra.
@@ -15,23 +15,16 @@ from dmome_jax.backend.cores import core_count
 
 def cp_sat(instance, seconds, seed):
     """Return the fields of CP-SAT's `Outcome`, started from the best dispatching rule's plan."""
-    from benchmarks.rivals import decoder, dispatching, job_shop
+    from benchmarks.rivals import job_shop
 
-    shop = decoder.tables_of(instance)
-    plans = dispatching.plans(shop).values()
-    start = min(plans, key=lambda plan: decoder.checked(instance, shop, plan).makespan)
-    model = job_shop.Model(instance, "makespan", start)
-    return model.solve(seconds, seed, core_count())._asdict()
+    return job_shop.least_makespan(instance, seconds, seed, core_count())._asdict()
 
 
 def main():
     parser = shops.flags_for(__doc__, seconds=10)
     runs.add_sides(parser)
     flags = parser.parse_args()
-    paths = sorted(flags.instances.glob("setups/*/*.fjs"))
-    chosen = {
-        path.stem: dm.read(path) for path in paths if path.stem in (flags.only or [path.stem])
-    }
+    chosen = {name: dm.read(path) for name, path in shops.shops_in(flags, "setups/fattahi").items()}
     if flags.warm_up:
         for instance in chosen.values() if "ours" in flags.run else ():
             runs.warm_up(instance)

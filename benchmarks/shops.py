@@ -8,21 +8,55 @@ from pathlib import Path
 import moocore
 import numpy as np
 
+from benchmarks.public.fetching import CACHE, FACTS, fetched, listed
+
 
 def flags_for(description, seconds, public=True):
-    """Return a parser of the usual flags. With `public`, it asks for the instances' folder."""
+    """Return a parser of the usual flags. With `public`, it takes the instances' folder."""
     parser = argparse.ArgumentParser(description=description.splitlines()[0])
     if public:
-        parser.add_argument("instances", type=Path, help="the folder of public instances")
+        about = "a folder of public instances; by default, they are fetched into a cache"
+        parser.add_argument("instances", type=Path, nargs="?", default=CACHE, help=about)
     parser.add_argument("--seconds", type=float, default=seconds)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--only", nargs="+", metavar="SHOP", help="run just these shops")
     return parser
 
 
+def path_of(flags, file):
+    """Return the path of a public shop, such as "transport/mkt/Mk1.dat". The cache fetches it."""
+    return fetched(file, CACHE) if flags.instances == CACHE else flags.instances / file
+
+
+def set_of(flags, path):
+    """Return a shop's set, such as "plain/barnes"."""
+    return path.parent.relative_to(flags.instances).as_posix()
+
+
+def shops_in(flags, folder):
+    """{name: path} of the shops in one folder, such as "setups/fattahi", that the flags choose."""
+    files = [file for file in listed() if file.startswith(f"{folder}/")]
+    return {Path(file).stem: path_of(flags, file) for file in files if _is_chosen(flags, file)}
+
+
+def published(flags, table, otherwise):
+    """The chosen rows of a table of published values in the folder, or else of the project's."""
+    path = flags.instances / table
+    with (path if path.exists() else FACTS / otherwise).open() as file:
+        return [row for row in csv.DictReader(file) if _is_chosen(flags, row["file"])]
+
+
+def _is_chosen(flags, file):
+    path, sets = Path(file), getattr(flags, "sets", None)
+    in_a_set = not sets or any(name in sets for name in (path.parent.as_posix(), path.parent.name))
+    return in_a_set and (not flags.only or path.stem in flags.only)
+
+
 def energy_shops(flags):
     """{name: path} of the paper's 18 sizes and the two workshops, smallest first."""
     paths = [*flags.instances.glob("paper/*J*M.json"), *flags.instances.glob("workshops/*.json")]
+    if not paths:
+        raise SystemExit("the paper's shops cannot be fetched; give a folder that has paper/*.json")
     paths.sort(key=lambda path: path.stat().st_size)
     return {path.stem: path for path in paths if not flags.only or path.stem in flags.only}
 
@@ -33,12 +67,12 @@ def reference_fronts(flags):
 
 
 def best_known(flags):
-    """{path: (best makespan, lower bound)} as published."""
-    with (flags.instances / "best_known.csv").open() as file:
-        return {
-            flags.instances / row["file"]: (float(row["best_makespan"]), float(row["lower_bound"]))
-            for row in csv.DictReader(file)
-        }
+    """{path: (best makespan, lower bound)} as published, of the shops that the flags choose."""
+    return {
+        path_of(flags, row["file"]): (float(row["best_makespan"]), float(row["lower_bound"]))
+        for row in published(flags, "best_known.csv", "shops.csv")
+        if row["best_makespan"]
+    }
 
 
 def points_of(result):

@@ -3,33 +3,12 @@
 python -m benchmarks.startup INSTANCES
 """
 
-import json
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import dmome_jax as dm
 from benchmarks import shops
-
-
-def run_command(instance, seconds, folder):
-    """The command's wall seconds, its peak memory in GB, and its run.json."""
-    out = folder / "out"
-    command = [sys.executable, "-m", "dmome_jax", "solve", instance, "--out", out, "--overwrite"]
-    environment = {**os.environ, "DMOME_CACHE": str(folder / "cache")}
-    environment.pop("JAX_COMPILATION_CACHE_DIR", None)
-    began = time.perf_counter()
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    process = subprocess.Popen([*command, "--seconds", str(seconds)], env=environment, **quiet)
-    _, status, usage = os.wait4(process.pid, 0)
-    wall = time.perf_counter() - began
-    if status:
-        raise RuntimeError(f"dmome solve {instance} failed")
-    peak = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
-    return wall, peak, json.loads((out / "run.json").read_text())
+from benchmarks.runs import run_command
 
 
 def main():

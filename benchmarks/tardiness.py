@@ -1,12 +1,11 @@
 """The default search's weighted tardiness against the best published values.
 
-python -m benchmarks.tardiness INSTANCES
+python -m benchmarks.tardiness [INSTANCES]
 
 The shops are Lawrence's, with Singer and Pinedo's due dates and weights. A run stops once it meets
 the best-known value, so the table does not show whether more time would beat one.
 """
 
-import csv
 from dataclasses import replace
 from decimal import Decimal
 from math import floor
@@ -19,15 +18,12 @@ WEIGHTS = (4, 4, 2, 2, 2, 2, 2, 2, 1, 1)
 
 def cases(flags):
     """Yield each shop's name, its due-date factor, the shop and its best-known tardiness."""
-    with (flags.instances / "tardiness" / "best_known.csv").open() as file:
-        rows = list(csv.DictReader(file))
-    for row in rows:
-        path, factor = flags.instances / row["file"], Decimal(row["factor"])
-        if not flags.only or path.stem in flags.only:
-            plain = dm.read(path)
-            due = [floor(factor * sum(time for ((_, time),) in job)) for job in plain.jobs]
-            instance = replace(plain, due=due, weight=WEIGHTS)
-            yield path.stem, factor, instance, float(row["best_tardiness"])
+    for row in shops.published(flags, "tardiness/best_known.csv", "tardiness.csv"):
+        path, factor = shops.path_of(flags, row["file"]), Decimal(row["factor"])
+        plain = dm.read(path)
+        due = [floor(factor * sum(time for ((_, time),) in job)) for job in plain.jobs]
+        instance = replace(plain, due=due, weight=WEIGHTS)
+        yield path.stem, factor, instance, float(row["best_tardiness"])
 
 
 def main():

@@ -19,7 +19,7 @@ import pyjobshop
 from ortools.sat.python import cp_model
 from pyjobshop.solvers.ortools import CPModel
 
-from benchmarks.rivals import decoder
+from benchmarks.rivals import decoder, dispatching
 
 # With CP-SAT's defaults, presolve takes a large model's whole budget, and the search never begins.
 LARGE_MODEL_ARCS = 20_000
@@ -114,6 +114,14 @@ class Model:
                 machines[op] = machine
         spans = [(values[task.start.index], values[task.end.index]) for task in tasks]
         return decoder.Plan(np.array(sorted(range(len(tasks)), key=spans.__getitem__)), machines)
+
+
+def least_makespan(instance, seconds, seed, workers):
+    """Return the `Outcome` of a run for the makespan, from the best dispatching rule's plan."""
+    shop = decoder.tables_of(instance)
+    plans = dispatching.plans(shop).values()
+    start = min(plans, key=lambda plan: decoder.checked(instance, shop, plan).makespan)
+    return Model(instance, "makespan", start).solve(seconds, seed, workers)
 
 
 class _Solutions(cp_model.CpSolverSolutionCallback):
