@@ -101,7 +101,13 @@ NAMES = {
     },
     "algorithms.baselines.population": {"even_weights": "_released.adapters.search:even_weights"},
     "algorithms.baselines.ranking": {"dominates": "_released.adapters.search:costs_dominate"},
-    "algorithms.plus.algorithm": {"PULL_TO_CELL": "algorithms.plus.ranges:PULL_TO_CELL"},
+    "algorithms.plus.algorithm": {
+        "PULL_TO_CELL": "algorithms.plus.ranges:PULL_TO_CELL",
+        "SMALL_DQN": "_released.adapters.mixes:SMALL_DQN",
+    },
+    "algorithms.plus.mixes": {
+        name: f"_released.adapters.mixes:{name}" for name in ("FEATURES", "observe", "rewards_for")
+    },
     "algorithms.plus.scouts": {
         "COUNTED": "_released.adapters.search:COUNTED",
         "counted_range": "_released.adapters.search:counted_range",

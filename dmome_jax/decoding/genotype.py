@@ -53,6 +53,11 @@ def blank_genotype(shop: Shop) -> Genotype:
     return Genotype(shop.job_of, zeros, zeros)
 
 
+def positions_of(genotype: Genotype) -> Array:
+    """Return (n,) where each operation of one genotype is in its sequence."""
+    return jnp.argsort(genotype.sequence, stable=True).astype(jnp.int32)
+
+
 def as_int32(genotype: Genotype) -> Genotype:
     """Return as int32 the genes that an archive stored as narrow integers or as floats."""
     return Genotype(*(jnp.asarray(genes).astype(jnp.int32) for genes in genotype))

@@ -74,9 +74,10 @@ def execute(
         facts["notes"] = saved.notes
     repertoire, searched = _with_findings(run, runner.state)
     facts |= searched
-    result = result_of(run, log, repertoire, starts, **facts)
+    given = [*starts, *_without_genotype(run, runner.state)]
+    result = result_of(run, log, repertoire, given, **facts)
     if saved and (lost := saved.schedules_missing_from(result)):
-        result = result_of(run, log, repertoire, [*starts, *lost], **facts)
+        result = result_of(run, log, repertoire, [*given, *lost], **facts)
     if folder:
         result.save(folder, overwrite=True)
         if settings.report:
@@ -95,13 +96,21 @@ def execute_seeds(instance: Instance, settings: RunSettings, seeds: list[int]) -
     while not all(reasons := runner.reasons_to_stop()):
         runner.advance()
     runner.add_history_rows()
-    ends = (_with_findings(run, state) for state in runner.driver.unstack(runner.state))
-    return [
-        result_of(run, log, repertoire, stopped=reason, seed=seed, **searched)
-        for seed, log, (repertoire, searched), reason in zip(
-            seeds, runner.logs, ends, reasons, strict=True
+    results = []
+    for seed, log, state, reason in zip(
+        seeds, runner.logs, runner.driver.unstack(runner.state), reasons, strict=True
+    ):
+        (repertoire, searched), given = _with_findings(run, state), _without_genotype(run, state)
+        results.append(
+            result_of(run, log, repertoire, given, stopped=reason, seed=seed, **searched)
         )
-    ]
+    return results
+
+
+def _without_genotype(run: PreparedRun, state: RunState) -> list[Schedule]:
+    """The schedules that the algorithm has found and that no archive can hold."""
+    report = getattr(run.algorithm, "schedules_without_genotype", None)
+    return report(run.instance, state.repertoire, state.algorithm) if report else []
 
 
 def _with_findings(run: PreparedRun, state: RunState) -> tuple[GridRepertoire, dict[str, Any]]:

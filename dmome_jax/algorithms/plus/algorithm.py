@@ -14,11 +14,13 @@ from jax import Array
 from dmome_jax.algorithms.base import Info, Scored, Search, parallel_step
 from dmome_jax.algorithms.plus import cooling
 from dmome_jax.algorithms.plus.aims import REPLAN_SHARE, explorers_share
+from dmome_jax.algorithms.plus.allocation import Pretrained
 from dmome_jax.algorithms.plus.constructed import constructed
 from dmome_jax.algorithms.plus.explorers import absorb_explorers, first_explorers, plan_explorers
 from dmome_jax.algorithms.plus.fillers import no_fills
 from dmome_jax.algorithms.plus.findings import Findings, findings_of
-from dmome_jax.algorithms.plus.mixes import FEATURES, MIXES, mixes_for, observe, rewards_for
+from dmome_jax.algorithms.plus.methods import METHODS, WALK, Taken, Turn, has_specialists, take_turn
+from dmome_jax.algorithms.plus.mixes import MIXES, mixes_for
 from dmome_jax.algorithms.plus.restarts import (
     Restart,
     pricing_done,
@@ -27,14 +29,25 @@ from dmome_jax.algorithms.plus.restarts import (
     restarts_for,
 )
 from dmome_jax.algorithms.plus.scouts import plan_scouts, worth_a_row
+from dmome_jax.algorithms.plus.specialists import (
+    Specialists,
+    absorb_turns,
+    first_specialists,
+    plan_turns,
+    routes_off_the_front,
+    spent_on,
+)
+from dmome_jax.algorithms.plus.tabu_starts import PARENTS
 from dmome_jax.algorithms.plus.walkers import Walkers, aim_walkers
 from dmome_jax.algorithms.plus.weights import (
     costs_of,
+    count_firsts,
     efforts,
     energy_share,
 )
-from dmome_jax.archive import ArchiveSettings, fitnesses_of
+from dmome_jax.archive import ArchiveSettings, GridRepertoire, fitnesses_of
 from dmome_jax.backend.cores import core_count
+from dmome_jax.backend.shapes import where_rows
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.decoder import packed_scores
 from dmome_jax.decoding.genotype import Genotype, random_genotypes
@@ -43,41 +56,34 @@ from dmome_jax.decoding.scoring import PackedScores, Scores, unpack_scores
 from dmome_jax.errors import InputError, unknown
 from dmome_jax.operators.annealing.walk import Walk, Walked, walk
 from dmome_jax.operators.construction import STYLES
-from dmome_jax.operators.hashed_random import seeds_for
+from dmome_jax.operators.hashed_random import hashed_uniforms, seeds_for
 from dmome_jax.operators.pricing.search import Pricing
-from dmome_jax.policies import DQN, POLICIES, Policy
+from dmome_jax.operators.routes.timetable import schedule_of
+from dmome_jax.policies import POLICIES, Policy
 from dmome_jax.policies.base import require_count
+from dmome_jax.shop.instance import Instance
+from dmome_jax.shop.schedule import Schedule
 
-SMALL_DQN = DQN(
-    hidden=(32,),
-    batch_size=32,
-    learning_rate=0.005,
-    discount=0.3,
-    pool_size=128,
-    gradient_steps=1,
-    target_period=10,
-    greedy=0.5,
-    exploration_decay=0.995,
-    exploration_floor=0.3,
-)
 SHORTEST_WALK, LONGEST_WALK = 16, 12_000
 # A cell takes about 20 bytes an operation. These keep a map within a run's first rows.
 MAP_BYTES, MOST_CELLS = 170_000_000, 14_000
 
 
 class Task(NamedTuple):
-    """A walker's or a scout's part of a round. `restart` is None unless due dates matter."""
+    """One walk of a round, and what comes before it: None where that does not apply to the shop."""
 
     walk: Walk
     restart: Restart | None
+    turn: Turn | None = None
 
 
 class Done(NamedTuple):
-    """What a task brings back: its walk's outcome, the scores of that one's best, and prices."""
+    """What a task brings back: its walk's outcome, the scores of that one's best, and the rest."""
 
     walked: Walked
     scores: PackedScores
     pricing: Pricing | None
+    taken: Taken | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,7 +96,10 @@ class DmomePlus:
         scouts: short walks a round toward empty and weak cells. By default one for each walker.
         explorers: walks a round under limits on the descriptors and the fleet. By default half
             as many as the walkers, or none if there are no scouts.
-        policy: a name or a policy object. It picks each walk's mix of moves.
+        policy: a name or a policy object. It shares the time for the makespan among the methods.
+        methods: those that it may choose, of "walk", "tabu" and "routes".
+        parents: where tabu searches start: between "elites" that are kept apart, members of a
+            plain "pool" of the best, or schedules of the "archive".
         meetings: how often in a run a walker may take over a neighbour's better schedule.
         balance: the weight of even loads beside the makespan.
         cells: scouts open no cell past this many. By default what fits MAP_BYTES.
@@ -101,6 +110,8 @@ class DmomePlus:
     scouts: int | None = None
     explorers: int | None = None
     policy: str | Policy = "dqn"
+    methods: tuple[str, ...] = METHODS
+    parents: str = "elites"
     meetings: int = 12
     balance: float = 1.5
     cells: int | None = None
@@ -116,10 +127,17 @@ class DmomePlus:
                 require_count(name, getattr(self, name), least)
         if not isinstance(self.balance, Real) or not 0 <= self.balance <= 100:
             raise InputError(f"balance must be a number from 0 to 100, not {self.balance!r}")
+        methods = self.methods.split(",") if isinstance(self.methods, str) else self.methods
+        for method in methods or [""]:
+            if method not in METHODS:
+                raise unknown("method", str(method), METHODS)
+        object.__setattr__(self, "methods", tuple(methods))
+        if self.parents not in PARENTS:
+            raise unknown("parents", str(self.parents), PARENTS)
         if isinstance(self.policy, str):
             if self.policy not in POLICIES:
                 raise unknown("policy", self.policy, POLICIES)
-            policy = SMALL_DQN if self.policy == "dqn" else POLICIES[self.policy]()
+            policy = Pretrained() if self.policy == "dqn" else POLICIES[self.policy]()
             object.__setattr__(self, "policy", policy)
         elif not isinstance(self.policy, Policy):
             raise InputError("policy must be a name, or have init, choose and learn")
@@ -169,15 +187,13 @@ class DmomePlus:
             genotypes=scored.genotypes,
             fitnesses=scored.fitnesses,
             gains=jnp.full(count, 2 if pricing else 1, jnp.float32),
-            observations=jnp.zeros((count, FEATURES), jnp.float32),
-            actions=jnp.zeros(count, jnp.int32),
-            policy=self._policy.init(policy_key, FEATURES, len(MIXES)),
             tried=jnp.float32(0),
             meetings=jnp.int32(0),
             coldness=jnp.zeros(count, jnp.float32),
             fills=no_fills(count),
             pricing=pricing,
             explorers=first_explorers(search, self._explorers),
+            specialists=self._first_specialists(search, policy_key),
         )
 
     def step(self, search: Search, state: Walkers, key: Array) -> tuple[Search, Walkers, Info]:
@@ -211,23 +227,28 @@ class DmomePlus:
         restarts = state.pricing and restarts_for(state.pricing, priced, own_costs, others)
         before = jnp.cumsum(walks.moves) - walks.moves
         moves = jnp.clip(search.allowance - before, 0, walks.moves)
-        return state, Task(walks._replace(moves=moves), restarts)
+        task = Task(walks._replace(moves=moves), restarts)
+        return self._with_turns(search, state, task, key) if state.specialists else (state, task)
 
     def work(self, shop: Shop, task: Task) -> Done:
         """Return the outcome of one task."""
-        start, restart = task
+        start, restart, turn = task
         start, pricing = restarted(shop, start, restart) if restart else (start, None)
+        taken = None
+        if turn:
+            taken, genotype = take_turn(shop, turn, start.genotype, start.seed)
+            start = start._replace(genotype=genotype)
         walking = partial(walk, slots=self._slots(shop), give_up_early=self.give_up_early)
         walked = native_for(shop)(walking)(shop, start)
-        return Done(walked, packed_scores(shop, walked.best), pricing)
+        return Done(walked, packed_scores(shop, walked.best), pricing, taken)
 
     def absorb(
         self, search: Search, state: Walkers, tasks: Task, outcomes: Done, key: Array
     ) -> tuple[Search, Walkers, Info]:
         """Return the search and the state once the round's schedules are stored."""
         shop, count, walks = search.shop, self._walkers, tasks.walk
-        walked, packed, pricing = outcomes
-        scores = unpack_scores(shop, packed)
+        walked, packed, pricing, taken = outcomes
+        scores, before = unpack_scores(shop, packed), search
         search = self._store(search, walked, scores, walks.moves > 0).spend(walks.moves.sum())
         if state.explorers is not None:
             rows = count + np.arange(len(state.explorers.turn))
@@ -247,40 +268,83 @@ class DmomePlus:
         gains = (
             cooling.steered(state.gains, walked.climbed, wanted) if self.adaptive else state.gains
         )
-        observations, rewards = (
-            observe(shop, scores, thrift, coldness, gains),
-            rewards_for(shop, walks.genotype, walked.genotype),
-        )
-        policy, loss = self._policy.learn(
-            state.policy, key, state.observations, state.actions, rewards, observations
-        )
+        walkers, info = (walked.genotype, fitnesses_of(scores), gains), {}
+        planned = walks.moves[0]
+        if state.specialists and tasks.turn and taken:
+            special = len(state.specialists.methods)
+            turns, taken = jax.tree.map(lambda leaf: leaf[:special], (tasks.turn, taken))
+            spent = spent_on(shop, turns, taken)
+            search, planned = search.spend(spent.sum()), planned + turns.moves[0]
+            specialists, info = absorb_turns(
+                *(before, search, state.specialists, self._policy, self.parents, key),
+                *(turns, taken, scores.makespan[:special], walks.moves[:special] + spent),
+            )
+            # A walker that gave its time away goes on later from where it was.
+            waited = jnp.pad(turns.method != WALK, (0, count - special))
+            walkers = where_rows(waited, (state.genotypes, state.fitnesses, state.gains), walkers)
+            state = state._replace(specialists=specialists)
         state = state._replace(
-            genotypes=walked.genotype,
-            fitnesses=fitnesses_of(scores),
-            gains=gains,
-            observations=observations,
-            policy=policy,
+            **dict(zip(("genotypes", "fitnesses", "gains"), walkers, strict=True)),
             pricing=pricing,
-            tried=state.tried + walks.moves[0] // efforts(shop, count)[0],
+            tried=state.tried + planned // efforts(shop, count)[0],
         )
-        chosen = (state.actions[:, None] == jnp.arange(len(MIXES))).sum(0)
-        return search, state, {"actions": chosen, "loss": loss}
+        return search, state, info
 
     def findings(self, shop: Shop, settings: ArchiveSettings, state: Walkers) -> Findings | None:
         """Return the limits that explorers searched under, and their best schedules."""
         return state.explorers and findings_of(shop, settings, state.explorers)
+
+    def schedules_without_genotype(
+        self, instance: Instance, repertoire: GridRepertoire, state: Walkers
+    ) -> list[Schedule]:
+        """Return the best routes as a checked schedule, if they are shorter than the archive's."""
+        routes = state.specialists and routes_off_the_front(instance, repertoire, state.specialists)
+        return [schedule_of(instance, routes)] if routes else []
+
+    @property
+    def action_names(self) -> tuple[str, ...]:
+        """What the policy chooses among."""
+        return METHODS
+
+    def _first_specialists(self, search: Search, key: Array) -> Specialists | None:
+        # Only a walk knows how to keep to bounds.
+        if not has_specialists(search.shop) or search.settings.bounds or self.methods == ("walk",):
+            return None
+        count = count_firsts(search.shop, self._walkers)
+        return first_specialists(search, count, self._policy, key)
+
+    def _with_turns(
+        self, search: Search, state: Walkers, task: Task, key: Array
+    ) -> tuple[Walkers, Task]:
+        """The tasks, with the first walkers' time given to the methods that the policy picks.
+
+        A walk of one move follows such a turn, and brings its result back like any other.
+        """
+        assert state.specialists is not None
+        walks, count = task.walk, len(state.specialists.methods)
+        specialists, turns, best = plan_turns(
+            *(search, state.specialists, self._policy, self.methods, self.parents),
+            *(key, walks.moves[:count]),
+        )
+        rows = np.minimum(np.arange(len(walks.moves)), count - 1)
+        turns = jax.tree.map(lambda leaf: leaf[rows], turns)
+        gives = (np.arange(len(rows)) < count) & (turns.method != WALK)
+        turns = turns._replace(method=gives * turns.method, moves=gives * turns.moves)
+        genotypes = where_rows(gives, best, walks.genotype)
+        walks = walks._replace(genotype=genotypes, moves=walks.moves - turns.moves)
+        return state._replace(specialists=specialists), Task(walks, task.restart, turns)
 
     def _plan_walkers(
         self, search: Search, state: Walkers, key: Array, length: Array, may_meet: Array
     ) -> tuple[Walkers, Walk]:
         shop, count = search.shop, self._walkers
         state, cost = aim_walkers(search, state, key, self.meetings, self.balance, may_meet)
-        state = state._replace(actions=self._policy.choose(state.policy, key, state.observations))
+        mixes = (len(MIXES) * hashed_uniforms(key, count, 1)[:, 0]).astype(jnp.int32)
         thrift = energy_share(shop, cost.objectives)
         return state, Walk(
             genotype=state.genotypes,
             weights=cost,
-            mix=mixes_for(shop, state.actions, thrift, self.critical_path),
+            mix=mixes_for(shop, mixes, thrift, self.critical_path),
             temperature=cooling.temperatures(state.coldness, state.gains),
             moves=length * efforts(shop, count),
             by_cell=jnp.zeros(count, bool),

@@ -1,6 +1,6 @@
 """Walkers: long annealing runs, where each goes on from, and what it aims at in a round."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -10,6 +10,7 @@ from dmome_jax.algorithms.base import Search
 from dmome_jax.algorithms.plus import cooling, fillers
 from dmome_jax.algorithms.plus.explorers import Explorers
 from dmome_jax.algorithms.plus.ranges import within_bounds
+from dmome_jax.algorithms.plus.specialists import Specialists
 from dmome_jax.algorithms.plus.weights import cost_weights, costs_of, leanings, weights_for
 from dmome_jax.archive.selection import widened
 from dmome_jax.decoding.arrays import Shop
@@ -28,27 +29,25 @@ class Walkers(NamedTuple):
     Attributes:
         fitnesses: (walkers, objectives) of the best schedule in each walker's last walk.
         gains: what steering multiplies the scheduled temperature by.
-        observations, actions: what the policy saw, and the mix it chose.
         tried: () moves that each walker has tried, as a float.
         meetings: () how often the walkers have compared schedules.
         coldness: how far along the cooling each one's present walk is, from 0 to about 1.
         fills: the anneals under limits on the first objective.
         pricing: each walker's prices and dispatching rule; None unless due dates matter.
         explorers: their own state; None in a run that has none.
+        specialists: the first walkers' other methods; None where only the walk applies.
     """
 
     genotypes: Genotype
     fitnesses: Array
     gains: Array
-    observations: Array
-    actions: Array
-    policy: Any
     tried: Array
     meetings: Array
     coldness: Array
     fills: fillers.Fills
     pricing: Pricing | None = None
     explorers: Explorers | None = None
+    specialists: Specialists | None = None
 
 
 def aim_walkers(

@@ -13,6 +13,7 @@ from jax import Array
 
 from dmome_jax.algorithms.base import Search
 from dmome_jax.algorithms.plus.cooling import SMALL_SHOP
+from dmome_jax.algorithms.plus.methods import has_specialists
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.operators.annealing.cost import CostWeights, weight_of
 from dmome_jax.operators.annealing.smoothing import Smoothing
@@ -26,6 +27,8 @@ BETWEEN = log(0.08), log(12.0)
 # The best value of the first objective is the hardest point of the front, and the one asked for.
 # Tardiness is harder still, and gets a larger share of the walkers, with longer walks.
 FIRST_SHARE, DATED_FIRST_SHARE, DATED_FIRST_EFFORT = 1 / 4, 3 / 8, 3
+# The makespan's other methods take a while to begin each turn, so their turns are longer too.
+MAKESPAN_EFFORT, ONLY_MAKESPAN_EFFORT = 2, 4
 # A young front may be one point. Its spans count as at least this share of its best values.
 _LEAST_SPAN, _LEAST_ENERGY_SPAN = 0.1, 0.02
 # What one move may gain, in operations, on an objective that a walk cannot estimate beforehand.
@@ -48,10 +51,18 @@ def leanings(shop: Shop, walkers: int) -> tuple[np.ndarray, np.ndarray]:
     )
 
 
+def count_firsts(shop: Shop, walkers: int) -> int:
+    """Return how many of the walkers, from the first, go for the first objective."""
+    is_first = leanings(shop, walkers)[1] == np.float32(TO_FIRST)
+    return int(is_first.sum()) if len(shop.varying) > 1 else walkers
+
+
 def efforts(shop: Shop, walkers: int) -> np.ndarray:
     """Return (walkers,) the length of each one's walks, as a multiple of the round's."""
-    is_first = leanings(shop, walkers)[1] == np.float32(TO_FIRST)
-    return np.where(is_first & shop.minds_due_dates, DATED_FIRST_EFFORT, 1).astype(np.int32)
+    first = DATED_FIRST_EFFORT if shop.minds_due_dates else 1
+    if has_specialists(shop):
+        first = MAKESPAN_EFFORT if len(shop.varying) > 1 else ONLY_MAKESPAN_EFFORT
+    return np.where(np.arange(walkers) < count_firsts(shop, walkers), first, 1).astype(np.int32)
 
 
 def typical_operation(shop: Shop) -> dict[Unit, Array]:
