@@ -34,6 +34,7 @@ from .result import Result as Result
 from .result import load as load
 from .results.plans import retime as retime
 from .results.plans import violations as violations
+from .run.replan import replan as replan
 from .run.solve import solve as solve
 from .run.solve import solve_seeds as solve_seeds
 from .shop.bounds import lower_bounds as lower_bounds

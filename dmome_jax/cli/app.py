@@ -14,6 +14,7 @@ from dmome_jax.cli import (
     generate,
     inspect,
     pick,
+    replan,
     report,
     retime,
     solve,
@@ -64,6 +65,6 @@ def _reporting_bad_input(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-for _module in solve, inspect, pick, check, retime, gantt, report, generate, convert, study:
+for _module in solve, inspect, pick, check, retime, replan, gantt, report, generate, convert, study:
     _name = _module.__name__.rpartition(".")[2]
     app.command(_name, cls=SectionedCommand)(_reporting_bad_input(_module.command))

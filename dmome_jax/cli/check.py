@@ -34,6 +34,7 @@ def command(
     from dmome_jax.formats.schedules.files import read_plans
     from dmome_jax.formats.schedules.front import checked_rules
     from dmome_jax.shop.checking.checker import Violation, check, violations
+    from dmome_jax.shop.replanning.remarks import moment
 
     asked = checked_rules(rules)
     shop = options.load_instance(instance, reading)
@@ -47,7 +48,8 @@ def command(
     for plan in plans:
         found = []
         try:
-            scores = _scores_text(shop, check(shop, plan.schedule, used))
+            checked = check(shop, plan.schedule, used)
+            scores = _scores_text(checked.shop or shop, checked)
             lines.append(f"{f'schedule {plan.number}' if plan.number else 'schedule'}: {scores}")
         except Violation:
             found = violations(shop, plan.schedule, used)
@@ -59,7 +61,10 @@ def command(
         options.tell(f"{counted(len(broken), 'violation')} in all{hint}")
         raise typer.Exit(1)
     subject = "the schedule is" if len(plans) == 1 else f"all {len(plans)} schedules are"
-    typer.echo("\n".join([*lines, f"ok: {subject} feasible under {used} rules"]))
+    since = ""
+    if (own := plans[0].schedule.shop or shop).situation:
+        since = f", given the work that was kept at {moment(own, own.situation.now)}"
+    typer.echo("\n".join([*lines, f"ok: {subject} feasible under {used} rules{since}"]))
 
 
 def _scores_text(shop: Instance, schedule: Schedule) -> str:

@@ -41,6 +41,7 @@ def command(
     parts, shop = outputs.pdf_parts(pages), options.load_instance(instance, reading)
     used, listed = read_plan(plan, shop, rules)
     schedule, broken = as_stated(shop, listed.schedule, used)
+    shop = schedule.shop or shop
     if broken := broken or [fault for _, fault in listed.faults]:
         faults = len(listed.located(violations(shop, listed.schedule, used)))
         problem = f"{plan}: has {counted(faults, 'violation')}; `dmome check` lists each"

@@ -90,10 +90,12 @@ def pdf_parts(text: str | None) -> tuple[str, ...]:
 
 def print_summary(handout: Handout, all_orders: bool) -> None:
     """Print the scores of a checked schedule, and its orders if they have due dates."""
-    from dmome_jax.results.summary import orders_text, scores_text
+    from dmome_jax.results.summary import machine_changes_text, orders_text, scores_text
 
     instance, schedule = handout.instance, handout.schedule
     typer.echo(scores_text(instance, schedule, handout.objectives))
+    if instance.situation:
+        typer.echo(f"\n{machine_changes_text(instance, schedule)}")
     if all_orders or instance.has_due_dates:
         typer.echo(f"\n{orders_text(instance, schedule, None if all_orders else MOST_ORDERS)}")
 

@@ -64,7 +64,7 @@ def command(
             "give --order-by times to go by the times"
         )
     typer.echo(changes_text(listed.schedule, schedule))
-    handout = outputs.Handout(shop, used, schedule, objectives_for(shop, None))
+    handout = outputs.Handout(schedule.shop or shop, used, schedule, objectives_for(shop, None))
     outputs.print_summary(handout, orders)
     outputs.write_files(handout, paths, parts)
     if not paths:

@@ -1,7 +1,9 @@
 """`dmome solve`."""
 
+import inspect
 import os
 import signal
+from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,6 +17,7 @@ from dmome_jax.cli.settings import settings_of
 from dmome_jax.results.folder import REPORT_FILE, as_argument
 from dmome_jax.run.interrupts import catching
 from dmome_jax.run.settings import Budget, RunSettings
+from dmome_jax.shop.instance import Instance
 
 RUNS = Path("runs")
 STOPPING = "\nStopping to save what was found. Ctrl-C again quits at once.\n"
@@ -35,9 +38,10 @@ def _switch(name: str, text: str) -> Any:
 Text = str | None
 
 
-@options.reading_flags
-def command(
-    path: options.InstancePath,
+def search(
+    load: Callable[[], Instance],
+    name: str,
+    *,
     algorithm: Annotated[
         Text,
         _research(
@@ -92,8 +96,6 @@ def command(
             "Improve on a dispatch list, or on a run in another folder.",
         ),
     ] = None,
-    *,
-    reading: options.Reading,
     descriptors: Annotated[
         Text,
         _research(
@@ -148,11 +150,7 @@ def command(
     ] = False,
     quiet: Annotated[bool, _switch("--quiet", "Show no progress.")] = False,
 ) -> None:
-    """Search for a shop's best schedules, and save them in a folder.
-
-    Ctrl-C stops the search and saves what it found. Open the folder's report.html to see the
-    schedules, and take one with `dmome pick`.
-    """
+    """Run what these flags ask for on the shop that `load` gives, by default in runs/`name`."""
     from dmome_jax.formats.shops.inspection import brief
     from dmome_jax.run.display import print_front
     from dmome_jax.run.solve import solve_with
@@ -174,8 +172,8 @@ def command(
         os.environ.setdefault("JAX_PLATFORMS", "cpu")
     if algorithm is not None:
         registry.check_name(algorithm)
-    instance = options.load_instance(path, reading)
-    folder = out or _default_folder(path, existing=resume or overwrite)
+    instance = load()
+    folder = out or _default_folder(name, existing=resume or overwrite)
     with catching(signal.SIGINT, signal.SIGTERM, notice=STOPPING) as interruption:
         settings = RunSettings(
             algorithm=algorithm,
@@ -203,8 +201,9 @@ def command(
     page = "" if no_report else f"; open {folder / REPORT_FILE}"
     typer.echo(f"Saved in {folder}{page}")
     if not quiet:
+        limit = " --max moved=5" * bool(instance.situation)
         options.tell(
-            f"To take one: dmome pick {as_argument(folder)} --out plan.xlsx --out plan.pdf"
+            f"To take one: dmome pick {as_argument(folder)}{limit} --out plan.xlsx --out plan.pdf"
         )
     if resume and result.info["resumed_at"] == result.evaluations:
         options.tell(
@@ -215,11 +214,29 @@ def command(
         raise typer.Exit(128 + interruption.signal_number)
 
 
-def _default_folder(path: Path, *, existing: bool) -> Path:
+def search_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Return `command` with every flag of `search` in place of its last parameter, `**flags`."""
+    own, shared = (list(inspect.signature(one).parameters.values()) for one in (command, search))
+    command.__signature__ = inspect.Signature(own[:-1] + shared[2:])  # type: ignore[attr-defined]
+    return command
+
+
+@options.reading_flags
+@search_flags
+def command(path: options.InstancePath, *, reading: options.Reading, **flags: Any) -> None:
+    """Search for a shop's best schedules, and save them in a folder.
+
+    Ctrl-C stops the search and saves what it found. Open the folder's report.html to see the
+    schedules, and take one with `dmome pick`.
+    """
+    search(lambda: options.load_instance(path, reading), path.stem, **flags)
+
+
+def _default_folder(name: str, *, existing: bool) -> Path:
     """runs/NAME, runs/NAME-2 and so on: the first that is free, or the last that is not."""
     latest = None
     for number in count(1):
-        folder = RUNS / (path.stem if number == 1 else f"{path.stem}-{number}")
+        folder = RUNS / (name if number == 1 else f"{name}-{number}")
         if not folder.exists():
             break
         latest = folder

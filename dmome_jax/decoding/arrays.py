@@ -12,6 +12,7 @@ from jax import Array
 
 from dmome_jax.decoding.calendars import Calendars, calendars_of
 from dmome_jax.decoding.prices import whole_prices
+from dmome_jax.decoding.underway import Underway, underway_of
 from dmome_jax.errors import unknown
 from dmome_jax.shop.calendar import usable_options
 from dmome_jax.shop.changeovers import changeover_table
@@ -88,6 +89,9 @@ class Shop:
         in_lock_step: whether to compile no loop whose length depends on data. An operation that
             may not pause then passes over only a few shifts that are too short for it.
         in_walk: whether to compile for a local search. It changes the speed alone.
+        underway: in a replan, the state to start from. The operations are then those that are
+            left, and a job that is complete has none.
+        most_kept: in a replan, at least the number of kept operations, and of kept trips.
         real_counts: (3,) the operations, jobs and families, if `padding` has added to them.
     """
 
@@ -113,6 +117,8 @@ class Shop:
     has_releases: bool = struct.field(pytree_node=False)
     has_return_trips: bool = struct.field(pytree_node=False)
     in_walk: bool = struct.field(pytree_node=False, default=False)
+    underway: Underway | None = None
+    most_kept: int = struct.field(pytree_node=False, default=0)
     in_lock_step: bool = struct.field(pytree_node=False, default=False)
     own_scores: tuple[Score, ...] = struct.field(pytree_node=False, default=())
     own: OwnScoreTables | None = None
@@ -171,6 +177,16 @@ class Shop:
     def is_first(self) -> Array:
         """(n,) whether an operation opens its job."""
         return jnp.diff(self.job_of, prepend=-1) != 0
+
+    @property
+    def first_places(self) -> Array:
+        """(jobs,) where each job is before its first operation."""
+        return self.underway.places if self.underway else jnp.zeros(self.jobs, jnp.int32)
+
+    @property
+    def first_ready(self) -> Array:
+        """(jobs,) float32 ticks: when each job is ready for its first operation."""
+        return self.underway.ready.astype(jnp.float32) if self.underway else self.prices.release
 
     @property
     def minds_due_dates(self) -> bool:
@@ -250,6 +266,7 @@ def _build(instance: Instance, rules: Rules, objectives: tuple[str, ...]) -> Sho
     if instance.vehicles and instance.travel:
         travel[:] = [[to_ticks(time) for time in row] for row in instance.travel]
     handling = to_ticks(instance.handling) if instance.vehicles else 0
+    situation = instance.situation
     prices, steps = whole_prices(instance, PRICE_DECIMALS)
     tables = {
         **_operation_tables(instance),
@@ -257,7 +274,8 @@ def _build(instance: Instance, rules: Rules, objectives: tuple[str, ...]) -> Sho
         "handling": np.int32(handling) if handling else None,
         "changeovers": _changeovers(instance) if instance.has_changeovers else None,
         "calendars": calendars_of(instance) if instance.has_calendar else None,
-        "horizon": np.int32(instance.horizon) if instance.has_calendar else None,
+        "horizon": np.int32(instance.horizon) if instance.has_calendar or situation else None,
+        "underway": underway_of(instance, travel, handling),
         "prices": Prices(*(column.astype(np.float32) for column in prices)),
         "wrapped_prices": Prices(
             *((column % 2**32).astype(np.uint32).view(np.int32) for column in prices)
@@ -277,6 +295,8 @@ def _build(instance: Instance, rules: Rules, objectives: tuple[str, ...]) -> Sho
         has_energy=instance.has_energy,
         has_releases=instance.has_releases,
         has_return_trips=instance.has_return_trips,
+        # A power of two, so that replans at different moments can share compiled code.
+        most_kept=2 ** len(situation.work + situation.trips).bit_length() if situation else 0,
     )
 
 
@@ -284,6 +304,9 @@ def _operation_tables(instance: Instance) -> dict[str, Any]:
     to_ticks = cache(instance.ticks)
     way_back = [[(0, 0)]] if instance.has_return_trips else []
     jobs: list[list[Any]] = [[*job, *way_back] for job in usable_options(instance)]
+    if instance.situation:
+        pairs = zip(jobs, instance.progress, strict=True)
+        jobs = [job[len(job) - progress.steps_left :] for job, progress in pairs]
     operations = [options for job in jobs for options in job]
     durations = np.full((len(operations), instance.machines + 1), INELIGIBLE, np.int32)
     eligible = np.empty((len(operations), max(map(len, operations))), np.int32)
@@ -307,4 +330,7 @@ def _changeovers(instance: Instance) -> Changeovers:
     families = table.families
     if instance.has_return_trips:
         families = np.insert(families, np.cumsum([len(job) for job in instance.jobs]), 0)
+    if instance.situation:
+        firsts = np.cumsum([0, *(len(job) + instance.has_return_trips for job in instance.jobs)])
+        families = families[[firsts[job - 1] + step - 1 for job, step in instance.steps_left]]
     return Changeovers(*(a.astype(np.int32) for a in (families, table.initial, table.ticks)))  # type: ignore[arg-type]

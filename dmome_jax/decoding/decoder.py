@@ -16,13 +16,15 @@ from dmome_jax.shop.scores import Totals
 
 def sources_of(shop: Shop, machines: Array) -> Array:
     """Return (n,) the place from which each operation's job comes, given the machine genes."""
-    return jnp.where(shop.is_first, 0, jnp.roll(machines, 1))
+    first = shop.underway.places[shop.job_of] if shop.underway else 0
+    return jnp.where(shop.is_first, first, jnp.roll(machines, 1))
 
 
 def loads_of(shop: Shop, machines: Array) -> Array:
     """Return (machines + 1,) the ticks of work by place, given the machine genes (n,)."""
     chosen = machines[:, None] == jnp.arange(shop.machines + 1)
-    return jnp.where(chosen, shop.durations, 0).sum(0, dtype=jnp.int32)
+    loads = jnp.where(chosen, shop.durations, 0).sum(0, dtype=jnp.int32)
+    return loads + shop.underway.worked if shop.underway else loads
 
 
 def count_trips(shop: Shop, sources: Array, machines: Array) -> Array:
@@ -59,7 +61,9 @@ def replay(shop: Shop, genotype: Genotype) -> tuple[Totals, Array, Timeline]:
 
     start = PartialSchedule.start(shop), jnp.pad(shop.job_bounds[:-1], (0, places + 1))
     (partial, tally), timeline = lax.scan(place_next, start, sequence)
-    totals = partial.totals(shop, tally[loads_at:signs_at], count_trips(shop, sources, machines))
+    loads = tally[loads_at:signs_at]
+    loads = loads + shop.underway.worked if shop.underway else loads
+    totals = partial.totals(shop, loads, count_trips(shop, sources, machines))
 
     in_range = (machines >= 0) & (machines < places) & (sequence >= 0) & (sequence < shop.jobs)
     if shop.vehicles:

@@ -26,11 +26,14 @@ def nearest_genes(instance: Instance, schedule: Schedule, rules: Rules = "standa
     found = audit(instance, schedule, rules)
     times = [(listed.start, listed.end) for listed in schedule.operations]
     times += [(trip.pickup, trip.delivery) for trip in schedule.returns]
-    return _exact_genes(found) or _genes(found, sorted(range(len(times)), key=times.__getitem__))
+    rows = sorted(row for rows in found.job_rows for row in rows)
+    return _exact_genes(found) or _genes(found, sorted(rows, key=times.__getitem__))
 
 
 def _exact_genes(found: Audit) -> Genes | None:
-    earlier: dict[int, set[int]] = {row: set() for row in range(len(found.rows))}
+    earlier: dict[int, set[int]] = {
+        row: set() for row in sorted(row for rows in found.job_rows for row in rows)
+    }
     for before, after in _orderings(found):
         earlier[after].add(before)
     try:

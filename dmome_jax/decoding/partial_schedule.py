@@ -16,7 +16,7 @@ from jax import Array, lax
 from dmome_jax.backend.loops import before_writes, load, store, within
 from dmome_jax.decoding import timing
 from dmome_jax.decoding.arrays import Shop
-from dmome_jax.shop.scores import Steps, Totals
+from dmome_jax.shop.scores import LOW_BITS, Steps, Totals
 
 NO_VEHICLE = -1
 # When a machine is free before its first operation. It tells unused machines from the others.
@@ -83,6 +83,7 @@ class _Layout(NamedTuple):
     idles: int
     closed_before: int
     closes: int
+    changes: int
     next_step: int
     steps: int
     end: int = 0
@@ -90,10 +91,16 @@ class _Layout(NamedTuple):
 
 @cache
 def _layout(
-    jobs: int, places: int, fleet: int, changeovers: bool, calendars: bool, recorded: int
+    jobs: int,
+    places: int,
+    fleet: int,
+    changeovers: bool,
+    calendars: bool,
+    replan: bool,
+    recorded: int,
 ) -> _Layout:
     set_ups, shifts = places * changeovers, places * calendars
-    record = jobs * bool(recorded), len(Steps._fields) * recorded
+    record = 3 * replan, jobs * bool(replan or recorded), len(Steps._fields) * recorded
     lengths = _Layout(jobs, places, set_ups, set_ups, *[fleet] * 5, 1, shifts, shifts, *record)
     return _Layout(0, *accumulate(lengths[:-1]))
 
@@ -112,8 +119,10 @@ class PartialSchedule:
     def start(cls, shop: Shop) -> "PartialSchedule":
         """Return the shop before its first operation."""
         fleet, changeovers = shop.vehicles + bool(shop.vehicles), shop.changeovers
-        features = bool(changeovers), bool(shop.calendars), shop.operations * shop.records_steps
-        at = _layout(shop.jobs, shop.machines + 1, fleet, *features)
+        features = bool(changeovers), bool(shop.calendars), bool(shop.underway)
+        at = _layout(
+            shop.jobs, shop.machines + 1, fleet, *features, shop.operations * shop.records_steps
+        )
         blank = np.zeros(at.end, np.int32)
         blank[at.free : at.family] = _NEVER_USED
         cells = jnp.asarray(blank)
@@ -121,8 +130,10 @@ class PartialSchedule:
             cells = lax.dynamic_update_slice(cells, shop.wrapped_prices.release, (at.ready,))
         if changeovers:
             cells = lax.dynamic_update_slice(cells, changeovers.initial, (at.family,))
-        if shop.records_steps:
+        if shop.records_steps or shop.underway:
             cells = lax.dynamic_update_slice(cells, shop.job_bounds[:-1], (at.next_step,))
+        for first, part in _state_underway(shop, at):
+            cells = lax.dynamic_update_slice(cells, part, (first,))
         return cls(cells, at)
 
     @property
@@ -175,13 +186,14 @@ class PartialSchedule:
         """Return what the schedule adds up to, once every operation is placed.
 
         Args:
-            loads, trips: (machines + 1,) the ticks of work by place, and () the loaded legs. The
-                caller keeps these, since they depend on the machines alone and not on the order.
+            loads, trips: (machines + 1,) the ticks of work by place, and () the new loaded legs.
+                The caller keeps these, since they depend on the machines alone.
         """
         at, legs = self.at, self._by_vehicle(self.at.legs)
         changing = self.cells[at.changing_over : at.released] if shop.changeovers else 0 * loads
         recorded = self.cells[at.steps : at.end].reshape(len(Steps._fields), -1)
         is_machine = jnp.arange(len(loads)) > 0
+        trips = trips + shop.underway.trips if shop.underway else trips
         return Totals(
             completions=self.ready,
             working=loads,
@@ -195,6 +207,8 @@ class PartialSchedule:
             empty_legs=legs.sum(dtype=jnp.int32) - trips,
             idles=self.cells[at.idles],
             steps=Steps(*recorded) if shop.records_steps else None,
+            moved=self.cells[at.changes] if shop.underway else None,
+            shifted=self.cells[at.changes + 1 : at.changes + 3] if shop.underway else None,
         )
 
     def _by_vehicle(self, first: int) -> Array:
@@ -202,17 +216,49 @@ class PartialSchedule:
         return self.cells[first + 1 : first + fleet] if fleet else jnp.zeros(1, jnp.int32)
 
 
+def _state_underway(shop: Shop, at: _Layout) -> list[tuple[int, Array]]:
+    """The parts of a replan's first partial schedule, each with the index of its first cell."""
+    if (underway := shop.underway) is None:
+        return []
+    names = ["ready", "free", "idles", "changes"]
+    names += ["family", "changing_over"] * bool(shop.changeovers)
+    names += ["released", "parked", "loaded", "empty", "legs"] * bool(shop.vehicles)
+    return [(getattr(at, name), jnp.atleast_1d(getattr(underway, name))) for name in names]
+
+
 def vehicle_for(shop: Shop, partial: PartialSchedule, step: Step, wanted: Array) -> Array:
     """Return who brings an operation: nobody (0), the `wanted` vehicle, or the first to arrive."""
     carried = timing.needs_vehicle(shop, step.source, step.machine)
     if shop.vehicles <= 1:
         return carried.astype(jnp.int32)
+    if shop.underway and shop.underway.outages is not None:
+        return jnp.where(carried, _vehicle_in_service(shop, partial, step, wanted), 0)
 
     def first() -> Array:
         ready = partial.ready_of(step.job)
         return 1 + timing.first_to_arrive(shop, *partial.fleet, step.source, ready)
 
     return lax.cond(carried & (wanted == 0), first, lambda: jnp.where(carried, wanted, 0))
+
+
+def _vehicle_in_service(shop: Shop, partial: PartialSchedule, step: Step, wanted: Array) -> Array:
+    """The `wanted` vehicle; or the first to arrive, if none is wanted or that one is gone."""
+    assert shop.horizon is not None
+    cells, at, ready = partial.cells, partial.at, partial.ready_of(step.job)
+
+    def pickup_by(vehicle: Array) -> Array:
+        state = load(cells, at.released + vehicle), load(cells, at.parked + vehicle)
+        return timing.trip_times(shop, vehicle, *state, step.source, step.machine, ready).pickup
+
+    def compare(vehicle: Array, best: Array) -> Array:
+        pickup = pickup_by(vehicle)
+        return jnp.where(pickup < best[1], jnp.stack([vehicle, pickup]), best)
+
+    def first() -> Array:
+        none = jnp.array([1, 2**31 - 1], jnp.int32)
+        return lax.fori_loop(jnp.int32(1), jnp.int32(shop.vehicles + 1), compare, none)[0]
+
+    return lax.cond((wanted == 0) | (pickup_by(wanted) > shop.horizon), first, lambda: wanted)
 
 
 def place(
@@ -241,11 +287,11 @@ def place(
 
     if shop.vehicles:
         released, parked = load(cells, at.released + by), load(cells, at.parked + by)
-        trip = timing.trip_times(shop, released, parked, source, machine, ready)
+        trip = timing.trip_times(shop, by, released, parked, source, machine, ready)
         origin, departure, pickup, arrival = (
             jnp.where(carried, with_trip, without)
             for with_trip, without in zip(
-                (parked, released, trip.pickup, trip.arrival),
+                (parked, trip.departure, trip.pickup, trip.arrival),
                 (origin, departure, pickup, arrival),
                 strict=True,
             )
@@ -257,23 +303,40 @@ def place(
     if shop.changeovers:
         add(at.changing_over + on, changeover)
         copies.append((at.family + on, family))
-    if shop.records_steps:
+    begins, changes = free, []
+    if shop.underway:
+        operation = load(cells, at.next_step + job)
+        was_on = load(shop.underway.planned_machines, operation)
+        add(at.changes, ((was_on >= 0) & (was_on != machine)).astype(jnp.int32))
+        planned_start = load(shop.underway.planned_starts, operation)
+        changes = [planned_start, cells[at.changes + 1], cells[at.changes + 2]]
+        if shop.changeovers:
+            begins += timing.changeover_delay(shop, on, free, family)
+        changes.append(begins - free)
+    if shop.records_steps or shop.underway:
         add(at.next_step + job, 1)
     shift = [at.closed_before + on, at.closes + on] if shop.calendars else []
     arrival, prepared, idles, *values = before_writes(
-        *(arrival, free + changeover, cells[at.idles]),
+        *(arrival, begins + changeover, cells[at.idles]),
         *(value for _, value in sums),
         *(load(cells, index) for index in shift),
+        *changes,
     )
     if shop.calendars:
-        last = timing.Shift(*values[len(sums) :])
+        last = timing.Shift(*values[len(sums) : len(sums) + len(shift)])
         times, last = timing.machine_times_near(shop, machine, prepared, arrival, duration, last)
         copies += zip(shift, last, strict=True)
     else:
         times = timing.machine_times(shop, machine, prepared, arrival, duration)
     clock_start, end = times.clock_start, times.end
-    copies.append((at.idles, idles + (times.idle > 0)))
-    start = timing.start_moment(shop, machine, clock_start)
+    start, waits = timing.start_moment(shop, machine, clock_start), times.idle > 0
+    if shop.underway:
+        planned_start, low, high, stood = values[-len(changes) :]
+        away = jnp.where(planned_start >= 0, jnp.abs(start - planned_start), 0)
+        copies.append((at.changes + 1, low + (away & (2**LOW_BITS - 1))))
+        copies.append((at.changes + 2, high + (away >> LOW_BITS)))
+        waits |= stood > 0
+    copies.append((at.idles, idles + waits))
     copies += [(at.ready + job, end), (at.free + on, clock_start + duration)]
     if shop.vehicles:
         copies.append((at.released + by, timing.vehicle_release(shop, source, arrival, start)))
@@ -287,7 +350,7 @@ def place(
     ):
         cells = store(cells, index, value)
 
-    free, prepared = (timing.end_moment(shop, machine, clock) for clock in (free, prepared))
+    free, prepared = (timing.end_moment(shop, machine, clock) for clock in (begins, prepared))
     if shop.has_return_trips:
         free, prepared = (jnp.where(machine == 0, 0, time) for time in (free, prepared))
     return PartialSchedule(cells, at), Timeline(

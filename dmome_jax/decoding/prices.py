@@ -41,6 +41,7 @@ def whole_prices(instance: Instance, decimals: int | None = None) -> tuple[Price
         Unit.WEIGHTED_TIME: ticks * weight_scale,
         Unit.COUNT: 1,
         Unit.OWN: 1,
+        Unit.MEAN_TIME: ticks * max(sum(p.start is not None for p in instance.planned.values()), 1),
     }
     return prices, steps
 

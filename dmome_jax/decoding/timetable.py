@@ -26,6 +26,7 @@ from dmome_jax.decoding.prices import whole_prices
 from dmome_jax.errors import InputError
 from dmome_jax.shop.instance import Instance, Rules
 from dmome_jax.shop.own_scores import Score
+from dmome_jax.shop.replanning.whole import with_past
 from dmome_jax.shop.schedule import ReturnTrip, Schedule, ScheduledOperation
 from dmome_jax.shop.scores import SCORES, Prices, Steps, Totals, Unit, score_names
 
@@ -62,20 +63,27 @@ def with_own_scores(
     if not own:
         return schedule
     shop = as_shop(instance, rules, descriptors=own)
-    firsts, scale = np.asarray(shop.job_bounds), instance.ticks_per_unit
+    index, scale = (
+        {step: at for at, step in enumerate(instance.steps_left)},
+        instance.ticks_per_unit,
+    )
     rows = np.zeros((shop.operations, len(Steps._fields)))
-    completions = np.array(instance.release, float)
+    completions = np.array([job.ready for job in instance.progress], float)
     for one in sorted(schedule.operations, key=lambda one: one.operation):
-        trip = (one.pickup, one.delivery) if one.vehicle else (completions[one.job - 1],) * 2
-        row = one.start, one.end, one.machine, one.vehicle or 0, *trip
-        rows[firsts[one.job - 1] + one.operation - 1], completions[one.job - 1] = row, one.end
+        if (at := index.get((one.job, one.operation))) is None:
+            continue  # A replan's own scores see only the operations that were left.
+        ready = completions[one.job - 1]
+        is_new = one.vehicle and (one.pickup or 0) >= ready
+        trip = (one.vehicle, one.pickup, one.delivery) if is_new else (0, ready, ready)
+        rows[at], completions[one.job - 1] = (one.start, one.end, one.machine, *trip), one.end
     for way_back in schedule.returns:
         completions[way_back.job - 1] = way_back.delivery
     rows *= Steps(scale, scale, 1, 1, scale, scale)
     whole = (np.rint(array).astype(np.int32) for array in (*rows.T, completions * scale))
     *steps, completed = (array[None] for array in whole)
     values = {n: v.item() for n, v in _own_columns(shop, Steps(*steps), completed).items()}
-    return Schedule.from_scores(schedule.scores | values, schedule.operations, schedule.returns)
+    scored = Schedule.from_scores(schedule.scores | values, schedule.operations, schedule.returns)
+    return scored.of_shop(instance)
 
 
 def _own_columns(shop: Shop, steps: Steps | None, completions: np.ndarray) -> dict[str, np.ndarray]:
@@ -97,16 +105,14 @@ def timelines_of(instance: Instance, rules: Rules, genes: Sequence[Any]) -> Iter
 def schedules_of(instance: Instance, rules: Rules, genotypes: Sequence[Any]) -> list[Schedule]:
     """Return a batch of genotypes, (batch, n), as schedules in the input's units."""
     shop = as_shop(instance, rules)
-    lengths = np.diff(np.asarray(shop.job_bounds)).tolist()
-    names = [(job, step + 1) for job, size in enumerate(lengths, 1) for step in range(size)]
     schedules = []
     for batch in _batches(shop, genotypes):
         totals, timelines = _decoded(shop, batch)
         scores = _priced(instance, totals)
         for row, fields in enumerate(zip(*timelines, strict=True)):
             own = {name: column[row].item() for name, column in scores.items()}
-            steps = _steps(Timeline(*fields), names, instance.ticks_per_unit)
-            schedules.append(Schedule.from_scores(own, *steps))
+            steps = _steps(Timeline(*fields), instance.steps_left, instance.ticks_per_unit)
+            schedules.append(Schedule.from_scores(own, *with_past(instance, *steps)))
     return schedules
 
 

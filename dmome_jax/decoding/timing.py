@@ -18,10 +18,11 @@ _SHIFTS_PASSED_IN_LOCK_STEP = 3
 
 
 class TripTimes(NamedTuple):
-    """The lengths of a trip's two legs, when it takes the job, and when it sets it down."""
+    """The lengths of a trip's two legs, and when it leaves, takes the job and sets it down."""
 
     empty: Array
     loaded: Array
+    departure: Array
     pickup: Array
     arrival: Array
 
@@ -92,12 +93,29 @@ def pickup_time(shop: Shop, vehicle_free: Array, empty: Array, ready: Array) -> 
 
 
 def trip_times(
-    shop: Shop, vehicle_free: Array, parked: Array, source: Array, machine: Array, ready: Array
+    shop: Shop,
+    vehicle: Array,
+    free: Array,
+    parked: Array,
+    source: Array,
+    machine: Array,
+    ready: Array,
 ) -> TripTimes:
-    """Return the times of a vehicle at place `parked` that brings a job from place `source`."""
+    """Return the times of a vehicle, from 1, at place `parked` that brings a job from `source`.
+
+    In a replan it leaves no sooner than now, unless it was on its way there, and it takes no trip
+    that would reach into an outage.
+    """
     empty, loaded = travel_time(shop, parked, source), loaded_time(shop, source, machine)
-    pickup = pickup_time(shop, vehicle_free, empty, ready)
-    return TripTimes(empty, loaded, pickup, pickup + loaded)
+    if underway := shop.underway:
+        on_its_way = look_up(underway.heading, vehicle) == source
+        free = jnp.where(on_its_way, free, jnp.maximum(free, underway.now))
+        for at in range(0 if underway.outages is None else underway.outages.shape[1]):
+            down, back = (look_up(underway.outages, vehicle, at, side) for side in (0, 1))
+            clashes = pickup_time(shop, free, empty, ready) + loaded > down
+            free = jnp.where(clashes, jnp.maximum(free, back), free)
+    pickup = pickup_time(shop, free, empty, ready)
+    return TripTimes(empty, loaded, free, pickup, pickup + loaded)
 
 
 def first_to_arrive(shop: Shop, free: Array, places: Array, source: Array, ready: Array) -> Array:
@@ -128,6 +146,16 @@ def changeover_time(shop: Shop, machine: Array, set_up_for: Array, family: Array
     if shop.changeovers is None:
         return jnp.int32(0)
     return look_up(shop.changeovers.ticks, machine, set_up_for, family)
+
+
+def changeover_delay(shop: Shop, machine: Array, free: Array, family: Array) -> Array:
+    """Return the open time for which a replan's machine has stood since it was `free`.
+
+    It counts as none if the machine has been changing over to this very `family`.
+    """
+    assert shop.underway is not None
+    stood = jnp.maximum(look_up(shop.underway.now_on_clock, machine) - free, 0)
+    return jnp.where(look_up(shop.underway.preparing, machine) == family, 0, stood)
 
 
 def machine_times(

@@ -85,8 +85,8 @@ def _turns(shop: Shop, key: Array, shortest: Array, style: Style) -> Array:
     job_work = work_left[shop.job_bounds[jobs]]
     noise = 0.8 + 0.4 * hashed_uniforms(key, len(style.by_load), shop.jobs)[:, jobs]
     turns = -work_left * noise
-    if shop.has_releases:
-        earliest = shop.prices.release[jobs] + job_work - work_left
+    if shop.has_releases or shop.underway:
+        earliest = shop.first_ready[jobs] + job_work - work_left
         turns = jnp.maximum(turns - turns.min(1, keepdims=True), earliest)
     return jnp.where(shop.is_real, turns, jnp.inf)
 
@@ -178,7 +178,7 @@ def _construct(shared: tuple[Shop, Array], task: tuple[Array, Array, Array, Styl
         loads=jnp.zeros(shop.machines + 1, jnp.int32),
         waiting=jnp.arange(rivals, dtype=jnp.int32),
         next_operations=shop.job_bounds[:-1],
-        places=jnp.zeros(shop.jobs, jnp.int32),
+        places=shop.first_places,
         genotype=blank_genotype(shop),
     )
     return lax.fori_loop(0, size, step, empty).genotype

@@ -29,6 +29,7 @@ class Amount(NamedTuple):
     is_count: bool
     parts: tuple[str, ...]
     part_of: str | None
+    is_mean: bool = False
 
     @property
     def heading(self) -> str:
@@ -41,8 +42,8 @@ class Amount(NamedTuple):
         return self.label.removesuffix(f" {self.part_of}")
 
     def number(self, value: float, thousands: str = ",") -> str:
-        """Return a stored value in `unit`: exact, or rounded to hundredths if it is converted."""
-        if self.factor != 1:
+        """Return a stored value in `unit`: exact, or to hundredths if converted or a mean."""
+        if self.factor != 1 or self.is_mean:
             value *= self.factor
             # Halves go up, as they do in the page's scripts.
             digits = Decimal(repr(float(value)))
@@ -76,7 +77,15 @@ def amounts_for(instance: Instance, names: tuple[str, ...]) -> dict[str, Amount]
         unit, factor = _unit_and_factor(instance, row.unit)
         is_count = row.unit is Unit.COUNT
         amounts[name] = Amount(
-            name, row.label, row.meaning, unit, factor, is_count, parts, row.part_of
+            name,
+            row.label,
+            row.meaning,
+            unit,
+            factor,
+            is_count,
+            parts,
+            row.part_of,
+            row.unit is Unit.MEAN_TIME,
         )
     return amounts
 
@@ -89,7 +98,7 @@ def headline(amounts: dict[str, Amount], objectives: tuple[str, ...]) -> list[Am
 def _unit_and_factor(instance: Instance, unit: Unit) -> tuple[str, float]:
     if unit is Unit.ENERGY and instance.kwh_per_energy:
         return "kWh", instance.kwh_per_energy
-    if unit in (Unit.TIME, Unit.WEIGHTED_TIME) and instance.time_unit:
+    if unit in (Unit.TIME, Unit.WEIGHTED_TIME, Unit.MEAN_TIME) and instance.time_unit:
         is_weighted = unit is Unit.WEIGHTED_TIME and set(instance.weight) != {1}
         return f"weighted {instance.time_unit}" if is_weighted else instance.time_unit, 1
     return "", 1

@@ -61,7 +61,7 @@ def choose(
     """Return the schedule with the least `minimize` among those whose columns keep `limits`.
 
     By default it minimises the first objective that has no limit, and with no limits either it
-    takes the knee. Ties go to the objectives, in their order.
+    takes the knee. Ties go to the objectives, in their order, and then to the fewest changes.
     """
     tightest = _checked_limits(archive, limits)
     if minimize is not None:
@@ -78,7 +78,10 @@ def choose(
         over = np.nan_to_num(np.maximum(archive.columns[name] - limit, 0), nan=np.inf)
         excess += over / (abs(limit) if 0 < abs(limit) < np.inf else 1)
     off_front = ~np.isin(np.arange(archive.rows), archive.front_rows)
-    row = int(np.lexsort((off_front, *archive.points.T[::-1], archive.columns[goal], excess))[0])
+    changes = [archive.scores[name] for name in ("shift", "moved") if name in archive.scores]
+    row = int(
+        np.lexsort((off_front, *changes, *archive.points.T[::-1], archive.columns[goal], excess))[0]
+    )
     kept = " and ".join(f"{name} at most {limit:.15g}" for name, limit in tightest.items())
     if excess[row] > 0:
         raise NoMatch(f"no stored schedule has {kept}; {_nearest(archive, tightest, row)}", row + 1)

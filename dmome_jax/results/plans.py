@@ -1,13 +1,19 @@
-"""One plan apart from any run, as a file or a `Schedule`: its faults, and new times for it."""
+"""One plan apart from any run, as a file or a `Schedule`: its faults, new times, a replan."""
 
 from contextlib import nullcontext
+from dataclasses import replace
+from typing import Any
 
-from dmome_jax.formats.schedules.files import read_plan
+from dmome_jax.formats.schedules import disruption
+from dmome_jax.formats.schedules.files import read_plan, read_running_plan
 from dmome_jax.formats.text.files import FilePath, located
 from dmome_jax.shop.checking import checker
 from dmome_jax.shop.checking.checker import Violation
 from dmome_jax.shop.editing import retiming
 from dmome_jax.shop.instance import Instance, Rules
+from dmome_jax.shop.replanning.keeping import replanned_shop
+from dmome_jax.shop.replanning.repair import plain_repair
+from dmome_jax.shop.replanning.running import counted_from
 from dmome_jax.shop.schedule import Schedule
 
 
@@ -55,3 +61,26 @@ def retime(
             )
         except Violation as cycle:
             raise listed.located([cycle])[0] from None
+
+
+def shop_to_replan(
+    instance: Instance,
+    plan: "FilePath | Schedule",
+    now: Any,
+    freeze: Any = 0,
+    down: Any = (),
+    date_order: str | None = None,
+) -> Instance:
+    """Return today's shop in the situation that `plan` has reached, for `solve` to replan.
+
+    The arguments are those of `replan`. The shop's `notes` say what was kept, and what was not.
+    """
+    today = replace(instance, situation=None) if instance.situation else instance
+    running = read_running_plan(plan, today)
+    today = counted_from(today, running.start)
+    moment = disruption.moment_of(today, now, "--now", running.now, date_order=date_order)
+    outages = disruption.outages_of(today, down, moment, date_order)
+    frozen = disruption.length_of(today, freeze or 0, "--freeze")
+    shop = replanned_shop(today, running, moment, frozen, *outages)
+    plain_repair(shop)  # refuses a shop whose work cannot be done
+    return shop

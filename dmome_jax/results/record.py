@@ -16,6 +16,7 @@ from dmome_jax.results.stored import StoredSchedules
 from dmome_jax.shop.checking.checker import check
 from dmome_jax.shop.instance import Instance, Rules
 from dmome_jax.shop.own_scores import Score, own_scores_in
+from dmome_jax.shop.replanning.repair import plain_repair
 from dmome_jax.shop.schedule import Schedule
 from dmome_jax.shop.scores import (
     Objectives,
@@ -75,11 +76,15 @@ class RunRecord:
             scores: any other `Score`s to compute for every schedule.
             given: schedules that compete for the front as they are, with or without a genotype.
         """
+        from dmome_jax.decoding.timetable import with_own_scores
         from dmome_jax.results.collect import collect
 
         chosen = checked_objectives(instance, objectives)
         names, own = objectives_for(instance, chosen), own_scores_in(chosen, scores)
-        archive, front = collect(instance, rules, names, repertoire, given, own)
+        repairs = [plain_repair(instance)] if instance.situation else []
+        archive, front = collect(instance, rules, names, repertoire, [*given, *repairs], own)
+        if repairs:
+            archive = archive.with_repair(with_own_scores(instance, rules, repairs[0], own))
         facts: dict[str, Any] = {"format": format_for(instance, names), "algorithm": None}
         facts |= {"seed": None, "rules": rules, "objectives": names, "evaluations": 0}
         facts |= {"search_seconds": 0, "compile_seconds": 0, **(info or {})}
@@ -151,6 +156,13 @@ class RunRecord:
 
         return Genotype._make(self.archive.genes)  # type: ignore[arg-type]
 
+    @property
+    def plain_repair(self) -> Schedule:
+        """Of a replan: every machine and order kept, and times pushed back as needed."""
+        if self.instance.situation is None:
+            raise InputError("only a replan has a plain repair")
+        return plain_repair(self.instance)
+
     def schedule(self, number: int) -> Schedule:
         """Return the stored schedule of that number, checked."""
         if not 1 <= number <= self.archive.rows:
@@ -158,6 +170,8 @@ class RunRecord:
         row, front_rows = number - 1, self.archive.front_rows.tolist()
         if row in front_rows:
             return self.front[front_rows.index(row)]
+        if row == self.archive.repair_row:
+            return self.plain_repair
 
         from dmome_jax.decoding.timetable import schedules_of
 
@@ -209,8 +223,8 @@ class RunRecord:
 
     def archive_table(self) -> "DataFrame":
         """Return a row for each schedule in a cell, as in archive.csv."""
-        members = self.archive.members
-        return _frame({name: column[:members] for name, column in self.archive.columns.items()})
+        rows = self.archive.listed_rows
+        return _frame({name: column[rows] for name, column in self.archive.columns.items()})
 
     def orders_table(self, schedule: Schedule | None = None) -> "DataFrame":
         """Return a row for each job of `schedule`; by default, of the knee of the front.

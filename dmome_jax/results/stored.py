@@ -29,7 +29,7 @@ class StoredSchedules:
 
     The members of cells come first, cell after cell, sorted by the first objective. Then come
     schedules that only the global front or the algorithm holds, and last any that were given and
-    have no genotype.
+    have no genotype. The very last row of a replan is its plain repair.
 
     Attributes:
         genes: sequence, machines and vehicles, each (rows with a genotype, steps), narrow integers.
@@ -70,6 +70,27 @@ class StoredSchedules:
     def rows(self) -> int:
         """The number of schedules, in cells or not."""
         return len(self.cells)
+
+    @property
+    def repair_row(self) -> int | None:
+        """The row of a replan's plain repair; None in any other run."""
+        return self.rows - 1 if "moved" in self.scores else None
+
+    @property
+    def listed_rows(self) -> np.ndarray:
+        """The rows of archive.csv: the members of cells, and a replan's plain repair."""
+        repair = [] if self.repair_row is None else [self.repair_row]
+        return np.array([*range(self.members), *repair], int)
+
+    def with_repair(self, repair: Schedule) -> "StoredSchedules":
+        """Return these rows, and after them one for a replan's checked plain repair."""
+        below, scores = ((0, 1), (0, 0)), repair.scores
+        return replace(
+            self,
+            scores={name: np.append(rows, scores[name]) for name, rows in self.scores.items()},
+            descriptors=np.pad(self.descriptors, below, constant_values=np.nan),
+            cells=np.pad(self.cells, below, constant_values=NO_CELL),
+        )
 
     @cached_property
     def cell_starts(self) -> np.ndarray:

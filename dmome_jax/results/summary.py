@@ -5,10 +5,13 @@ from collections.abc import Sequence
 from rich.cells import cell_len
 
 from dmome_jax.results.amounts import amounts_for, duration_text, headline, moment_text
+from dmome_jax.results.changes import machine_changes
 from dmome_jax.results.orders import by_urgency
 from dmome_jax.shop.instance import Instance
 from dmome_jax.shop.schedule import Schedule
 from dmome_jax.shop.values import counted, printable
+
+_MOST_NAMED = 3
 
 
 def scores_text(instance: Instance, schedule: Schedule, objectives: tuple[str, ...]) -> str:
@@ -44,6 +47,24 @@ def orders_text(instance: Instance, schedule: Schedule, most: int | None = None)
     table = _aligned([row if instance.has_due_dates else row[:2] for row in rows])
     left_out = len(orders) - len(orders[:most])
     return f"{table}\n  and {left_out:,} more; --orders lists them all" if left_out else table
+
+
+def machine_changes_text(instance: Instance, schedule: Schedule) -> str:
+    """Return a table of what a replanned schedule changes on each machine."""
+
+    def named(steps: Sequence[tuple[int, int]]) -> str:
+        names = [
+            f"{instance.job_names[job - 1]}/{instance.operation_names[job - 1][step - 1]}"
+            for job, step in steps[:_MOST_NAMED]
+        ]
+        more = f" and {len(steps) - _MOST_NAMED:,} more" * (len(steps) > _MOST_NAMED)
+        return printable(", ".join(names) + more)
+
+    rows = [("machine", "gains", "loses", "at other times")]
+    for machine, gains, loses, shifted in machine_changes(instance, schedule):
+        name = printable(instance.machine_names[machine - 1])
+        rows.append((name, named(gains), named(loses), f"{len(shifted):,}" * bool(shifted)))
+    return _aligned(rows) if rows[1:] else "  Every operation keeps its machine and its start."
 
 
 def changes_text(before: Schedule, after: Schedule) -> str:

@@ -22,7 +22,8 @@ def write_archive_table(path: Path, archive: StoredSchedules) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(escape_cell, archive.columns))
-        columns = (_cells(column[: archive.members]) for column in archive.columns.values())
+        rows = archive.listed_rows
+        columns = (_cells(column[rows]) for column in archive.columns.values())
         writer.writerows(zip(*columns, strict=True))
 
 

@@ -10,6 +10,8 @@ from dmome_jax.results.amounts import Amount, amounts_for
 from dmome_jax.shop.values import counted
 
 if TYPE_CHECKING:
+    from rich.table import Table
+
     from dmome_jax.result import Result
 
 # Without a terminal, as in a log file, progress is a line now and then.
@@ -19,6 +21,7 @@ MOST_TABLE_ROWS = 20
 _ENDINGS = {
     "bound": "Optimal: this schedule meets the lower bound of every objective.",
     "target": "Stopped early: the target makespan is reached.",
+    "all kept": "Nothing was left to plan: all work has begun or is frozen.",
     "interrupted": "Stopped early, on request.",
 }
 
@@ -131,6 +134,9 @@ def print_front(result: "Result") -> None:
     console.print(table)
     if shown < len(front):
         console.out(f"{shown} of the front's {len(front)} schedules are shown.")
+    if result.archive.repair_row is not None and result.evaluations:
+        console.out("\nWhat it gains to move operations to other machines:")
+        console.print(_moves_table(result, columns))
     console.out(
         f"\n{info['algorithm']}, seed {info['seed']}: "
         f"{counted(result.evaluations, 'evaluation')} in "
@@ -140,3 +146,20 @@ def print_front(result: "Result") -> None:
     )
     if ending := _ENDINGS.get(info.get("stopped", "")):
         console.out(ending)
+
+
+def _moves_table(result: "Result", columns: Mapping[str, Amount]) -> "Table":
+    """A replan's plain repair, and the best schedule for some limits on `moved`."""
+    from rich import box
+    from rich.table import Table
+
+    from dmome_jax.results.changes import best_by_moves
+
+    archive, table = result.archive, Table(box=box.SIMPLE_HEAD, show_edge=False)
+    for heading in ("", "schedule", *(amount.heading for amount in columns.values())):
+        table.add_column(heading, justify="right", overflow="fold")
+    picks = {f"--max moved={most}": number for most, number in best_by_moves(archive).items()}
+    for title, number in {"plain repair": archive.rows, **picks}.items():
+        scores = (one.number(archive.scores[name][number - 1], "") for name, one in columns.items())
+        table.add_row(title, str(number), *scores)
+    return table

@@ -17,6 +17,7 @@ from dmome_jax.backend.devices import devices_on
 from dmome_jax.decoding.arrays import Shop, as_shop
 from dmome_jax.decoding.padding import padded_shop
 from dmome_jax.errors import InputError
+from dmome_jax.run.replan_map import default_archive
 from dmome_jax.run.settings import Budget, RunSettings, default_seconds
 from dmome_jax.shop.instance import Instance
 from dmome_jax.shop.scores import score_bounds
@@ -117,7 +118,8 @@ def prepare(
     """
     given = settings.parameters
     changes = {name: resolved(given[name]) for name in ARCHIVE_OPTIONS if name in given}
-    archive = dataclasses.replace(given.get("archive", ArchiveSettings()), **changes)
+    own = given.get("archive")
+    archive = dataclasses.replace(own, **changes) if own else default_archive(instance, changes)
     rules = settings.rules or "standard"
     shop = calibrated(as_shop(instance, rules, settings.objectives, archive.descriptors))
     for name in settings.budget.targets.keys() - shop.objectives:

@@ -16,9 +16,10 @@ from dmome_jax.errors import InputError
 from dmome_jax.run.checkpoint.file import header_to_resume
 from dmome_jax.run.display import Progress
 from dmome_jax.run.interrupts import catching
+from dmome_jax.run.kept_work import result_of_kept_work
 from dmome_jax.run.lock import claimed_folder
 from dmome_jax.run.settings import AlgorithmChoice, Budget, RunSettings, Starts, whole_number
-from dmome_jax.shop.instance import Instance, Rules
+from dmome_jax.shop.instance import Instance, Rules, require_standard_rules
 from dmome_jax.shop.scores import Objectives, checked_objectives
 
 if TYPE_CHECKING:
@@ -114,8 +115,11 @@ def solve(
 def solve_with(source: Instance | str | os.PathLike[str], settings: RunSettings) -> Result:
     """Return the result of `solve`, for settings that are already in one object."""
     instance, settings = _read_shop(source, settings)
+    require_standard_rules(instance, settings.rules or "standard")
     with ExitStack() as stack:
         folder = stack.enter_context(claimed_folder(settings))
+        if not instance.steps:
+            return result_of_kept_work(instance, settings, folder)
         header = header_to_resume(folder, instance) if folder and settings.resume else None
         if settings.resume and not header:
             settings.notify(f"{folder} has no checkpoint yet, so the run starts from the beginning")

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from dmome_jax.results.folder import saved_file
 from dmome_jax.run.settings import Starts
 from dmome_jax.shop.checking.checker import Violation, check
 from dmome_jax.shop.instance import Instance, Rules
+from dmome_jax.shop.replanning.repair import plain_repair
 from dmome_jax.shop.schedule import Schedule
 
 
@@ -36,14 +38,19 @@ def checked_starts(instance: Instance, rules: Rules, source: "Starts | None") ->
     checked = []
     for number, schedule in enumerate(schedules, 1):
         try:
-            checked.append(check(instance, schedule, rules))
+            # A copy knows no situation, and so has to fit this run's.
+            checked.append(check(instance, replace(schedule), rules))
         except Violation as error:
             raise InputError(f"{where}: schedule {number} is infeasible: {error}{hint}") from error
     return checked
 
 
 def genotypes_of(instance: Instance, rules: Rules, given: Sequence[Schedule]) -> Genotype | None:
-    """Return (schedules, steps) genes for each schedule or a better one, or else one near it."""
+    """Return (schedules, steps) genes for each schedule or a better one, or else one near it.
+
+    A replan also starts from its plain repair.
+    """
+    given = [*given, plain_repair(instance)] if instance.situation else given
     if not given:
         return None
     genes = np.array([nearest_genes(instance, schedule, rules) for schedule in given], np.int32)

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 
     from dmome_jax.shop.instance import Instance
 
+# In ticks, the end of an outage that is for good.
+NEVER = 2**50
+
 Windows = tuple[tuple[int, int], ...]
 
 
@@ -26,7 +29,7 @@ class Calendar(NamedTuple):
     """One machine's closed time, in ticks. Machines with equal calendars share all the work.
 
     Attributes:
-        stated: the windows of `closed`.
+        stated: the windows of `closed`, and in a replan its outages.
         weekly: the windows between its shifts. They repeat every `week`, before time 0 too.
         week: ticks in a week, or 0 for a shop without shifts.
     """
@@ -55,8 +58,20 @@ def machine_calendars(instance: "Instance") -> tuple[Calendar, ...]:
         for windows in set(instance.closed)
     }
     return tuple(
-        Calendar(stated[windows], weekly.get(machine, weekly.get(None, ())), week)
+        Calendar(
+            stated[windows] + _outages(instance, machine),
+            weekly.get(machine, weekly.get(None, ())),
+            week,
+        )
         for machine, windows in enumerate(instance.closed, 1)
+    )
+
+
+def _outages(instance: "Instance", machine: int) -> Windows:
+    outages = instance.situation.machine_outages(machine) if instance.situation else ()
+    return tuple(
+        (instance.ticks(begin), NEVER if end is None else instance.ticks(end))
+        for _, begin, end in outages
     )
 
 
@@ -117,11 +132,30 @@ def _expanded(calendar: Calendar, until: int) -> "np.ndarray":
 
 
 def usable_options(instance: "Instance") -> tuple[Job, ...]:
-    """Return `instance.jobs` without the options that fit no shift of a machine that cannot pause.
+    """Return `instance.jobs` without the options that can never be taken.
+
+    Those fit no shift of a machine that cannot pause, or are on one that is down for good.
 
     Raises:
         InputError: if that leaves an operation with no machine.
     """
+    jobs = _fitting_a_shift(instance)
+    if not (lost := instance.situation and instance.situation.lost_machines):
+        return jobs
+    usable = [list(job) for job in jobs]
+    for job, step in instance.steps_left:
+        for options in jobs[job - 1][step - 1 : step]:
+            usable[job - 1][step - 1] = tuple(one for one in options if one[0] not in lost)
+            if not usable[job - 1][step - 1]:
+                names = " and ".join(instance.machine_names[at - 1] for at, _ in options)
+                raise InputError(
+                    f"{instance.operation_label(job, step)} has no machine left, with {names} down "
+                    "for good; say when it will be back, or give the operation another machine"
+                )
+    return tuple(map(tuple, usable))
+
+
+def _fitting_a_shift(instance: "Instance") -> tuple[Job, ...]:
     longest = {
         machine: max(calendar.stretches)
         for machine, calendar in enumerate(instance.calendars, 1)

@@ -46,9 +46,10 @@ class ChangeoverTable(NamedTuple):
 
 
 def family_names(instance: "Instance") -> tuple[str, ...]:
-    """Return the operations' families as they first appear, then those only machines start in."""
+    """Return the operations' families as they first appear, then those only machines have had."""
     names = [family for job in instance.families for family in job]
     names += [family for family in instance.initial_families if family is not None]
+    names += [work.family for work in instance.situation.work] if instance.situation else []
     return tuple(dict.fromkeys(names))
 
 

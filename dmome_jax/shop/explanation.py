@@ -13,6 +13,7 @@ from typing import NamedTuple
 from dmome_jax.shop.calendar import closed_windows
 from dmome_jax.shop.changeovers import changeover_table
 from dmome_jax.shop.instance import Instance
+from dmome_jax.shop.replanning.whole import other_work
 from dmome_jax.shop.schedule import Schedule
 
 Span = tuple[float, float]
@@ -63,29 +64,32 @@ class OrderOutcome(NamedTuple):
 
 def operation_spans(instance: Instance, schedule: Schedule) -> tuple[OperationSpans, ...]:
     """Return the changeover and the working spans of each of `schedule.operations`, in order."""
-    rows, scale = schedule.operations, instance.ticks_per_unit
+    scale, families = instance.ticks_per_unit, instance.families
+    rows = [
+        (one.machine, one.start, one.end, families[one.job - 1][one.operation - 1])
+        for one in schedule.operations
+    ]
+    # A replan's other work also sets machines up.
+    rows += [(w.machine, float(w.start), float(w.end), w.family) for w in other_work(instance)]
     table = _changeover_table(instance) if instance.has_changeovers else None
     number = {name: at for at, name in enumerate(table.names)} if table else {}
-    until = max(listed.end for listed in rows)
-    machines = {listed.machine for listed in rows}
+    until, machines = max(row[2] for row in rows), {row[0] for row in rows}
     edges = {machine: _edges(instance, machine, until) for machine in machines}
     free, set_up_for = dict.fromkeys(machines, 0.0), [None, *instance.initial_families]
-    spans = {}
-    for row in sorted(range(len(rows)), key=lambda row: (rows[row].start, rows[row].end)):
-        listed = rows[row]
-        machine, start, end = listed.machine, listed.start, listed.end
-        before, family = (
-            set_up_for[machine],
-            instance.families[listed.job - 1][listed.operation - 1],
-        )
+    spans, situation = {}, instance.situation
+    for row in sorted(range(len(rows)), key=lambda row: rows[row][1:3]):
+        machine, start, end, family = rows[row]
+        before, begins = set_up_for[machine], free[machine]
+        if situation and start >= situation.now and situation.preparing[machine - 1] != family:
+            begins = max(begins, float(situation.now))
         changeover = 0.0
         if table and before is not None:
             changeover = int(table.ticks[machine, number[before], number[family]]) / scale
-        changing_over = _first(_open_spans(edges[machine], free[machine], start), changeover)
+        changing_over = _first(_open_spans(edges[machine], begins, start), changeover)
         working = tuple(_open_spans(edges[machine], start, end)) or ((start, end),)
         spans[row] = OperationSpans(family, before, changeover, tuple(changing_over), working)
         free[machine], set_up_for[machine] = end, family
-    return tuple(spans[row] for row in range(len(rows)))
+    return tuple(spans[row] for row in range(len(schedule.operations)))
 
 
 def order_outcomes(instance: Instance, schedule: Schedule) -> tuple[OrderOutcome, ...]:

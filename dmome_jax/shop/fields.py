@@ -10,6 +10,7 @@ from dmome_jax.shop import limits, validation
 from dmome_jax.shop.changeovers import checked_changeovers, family_names
 from dmome_jax.shop.clock import Clock, checked_date, checked_moment, checked_unit
 from dmome_jax.shop.shifts import checked_shifts
+from dmome_jax.shop.situation import checked_situation
 from dmome_jax.shop.validation import is_given, one_for_each, one_for_each_operation
 from dmome_jax.shop.values import (
     amount,
@@ -61,6 +62,7 @@ def checked_fields(shop: "Instance") -> Fields:
     yield from _basic_fields(shop)
     yield from _names(shop)
     yield from _dates(shop)
+    yield "situation", checked_situation(shop.situation, shop)
     yield from _changeovers(shop)
 
 
@@ -175,6 +177,8 @@ def plain_fields(shop: "Instance") -> dict[str, Any]:
         [[[machine, plain(time)] for machine, time in options] for options in job]
         for job in shop.jobs
     ]
+    if shop.situation:
+        data["situation"] = shop.situation.to_dict()
     return data
 
 

@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from dmome_jax.errors import InputError
-from dmome_jax.shop.calendar import Calendar, closed_windows, usable_options
+from dmome_jax.shop.calendar import NEVER, Calendar, closed_windows, usable_options
 from dmome_jax.shop.limits import MAX_TICKS, MAX_WINDOWS
 
 if TYPE_CHECKING:
@@ -19,7 +19,9 @@ def checked_horizon(instance: "Instance") -> int:
     Raises:
         InputError: if the shop's times do not fit in ticks, or its work not in its calendars.
     """
-    jobs, ticks = usable_options(instance), instance.ticks
+    jobs, ticks, situation = usable_options(instance), instance.ticks, instance.situation
+    if situation:
+        _ = instance.progress  # refuses kept work that does not fit a route
     changeover = ticks(max((row.time for row in instance.changeovers), default=Decimal(0)))
     slowest = [max(time for _, time in options) for job in jobs for options in job]
     trip = Decimal(0)
@@ -27,7 +29,7 @@ def checked_horizon(instance: "Instance") -> int:
         trip = 2 * max(map(max, instance.travel)) + instance.handling
     # At worst nothing overlaps, and each step waits for two legs and a changeover.
     work = ticks(sum(slowest, trip * instance.steps)) + changeover * len(slowest)
-    released = ticks(max(instance.release))
+    released = ticks(max([*instance.release, *(situation.times() if situation else ())]))
     overdue = -ticks(min((due for due in instance.due if due is not None), default=Decimal(0)))
     _refuse_overflow(instance, released + work, "a schedule could last")
     _refuse_overflow(instance, overdue, "a job is already late by")
@@ -35,7 +37,8 @@ def checked_horizon(instance: "Instance") -> int:
         return released + work
 
     calendars = set(instance.calendars)
-    reopened = max((end for calendar in calendars for _, end in calendar.stated), default=0)
+    ends = (end for calendar in calendars for _, end in calendar.stated if end != NEVER)
+    reopened = max(ends, default=0)
     worst, cap = max(released, reopened) + work, MAX_TICKS - 1
     if weekly := [calendar for calendar in calendars if calendar.weekly]:
         durations = [ticks(time) + changeover for time in slowest]

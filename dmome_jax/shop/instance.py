@@ -10,6 +10,7 @@ from functools import cached_property
 from math import gcd, lcm
 from typing import Any, Literal
 
+from dmome_jax.errors import InputError
 from dmome_jax.shop.calendar import Calendar, machine_calendars, seconds_from_start
 from dmome_jax.shop.changeovers import Changeover
 from dmome_jax.shop.clock import SECONDS_PER_UNIT, Clock, exact
@@ -18,6 +19,7 @@ from dmome_jax.shop.horizon import checked_horizon
 from dmome_jax.shop.limits import MAX_MACHINES
 from dmome_jax.shop.limits import MAX_TICKS as MAX_TICKS
 from dmome_jax.shop.shifts import Shift
+from dmome_jax.shop.situation import JobProgress, Planned, Situation, job_progress
 from dmome_jax.shop.validation import Job, Matrix, Texts, checked_jobs, is_given
 from dmome_jax.shop.values import counted, is_list
 
@@ -64,6 +66,7 @@ class Instance:
         operation_names: job -> operation -> the shop's own number for it; "1" onward by default.
         operation_descriptions: job -> operation -> text; "" by default.
         power_unit: "W" or "kW", if known.
+        situation: in a replan, what is kept of the running plan and what is down.
     """
 
     machines: int
@@ -97,6 +100,7 @@ class Instance:
     operation_names: Texts = ()
     operation_descriptions: Texts = ()
     power_unit: str | None = None
+    situation: Situation | None = None
 
     def __post_init__(self) -> None:
         for key, value in checked_fields(self):
@@ -151,7 +155,7 @@ class Instance:
     def format(self) -> int:
         """Return the oldest file format that holds this shop: 1 or 2."""
         values = (getattr(self, key) for key in FORMAT_2_KEYS)
-        return 2 if any(value and is_given(value) for value in values) else 1
+        return 2 if self.situation or any(value and is_given(value) for value in values) else 1
 
     @cached_property
     def fingerprint(self) -> str:
@@ -199,8 +203,35 @@ class Instance:
 
     @property
     def steps(self) -> int:
-        """Return the length of a genotype: the operations, and each job's return trip if any."""
+        """Return the length of a genotype: the operations and return trips that are not kept."""
+        if self.situation:
+            return len(self.steps_left)
         return self.operations + len(self.jobs) * self.has_return_trips
+
+    @cached_property
+    def progress(self) -> tuple[JobProgress, ...]:
+        """Return how far each job has come. Only in a replan has any begun."""
+        return job_progress(self)
+
+    @cached_property
+    def steps_left(self) -> list[tuple[int, int]]:
+        """Return (job, step), both from 1, for each entry of a genotype's machines."""
+        return [
+            (job, len(progress.work) + 1 + step)
+            for job, progress in enumerate(self.progress, 1)
+            for step in range(progress.steps_left)
+        ]
+
+    @cached_property
+    def planned(self) -> dict[tuple[int, int], Planned]:
+        """Return by (job, operation), both from 1, what `moved` and `shift` compare with."""
+        by_name = {one[:2]: one for one in self.situation.planned} if self.situation else {}
+        return {
+            (job, step): by_name[name, operation]
+            for job, name in enumerate(self.job_names if by_name else (), 1)
+            for step, operation in enumerate(self.operation_names[job - 1], 1)
+            if (name, operation) in by_name
+        }
 
     @cached_property
     def has_energy(self) -> bool:
@@ -226,8 +257,9 @@ class Instance:
 
     @property
     def has_calendar(self) -> bool:
-        """Return whether the shop has closed windows or shifts."""
-        return is_given(self.closed) or bool(self.shifts)
+        """Return whether the shop has closed windows or shifts, or a machine that is down."""
+        is_down = self.situation and self.situation.machines_down
+        return is_given(self.closed) or bool(self.shifts or is_down)
 
     @property
     def has_return_trips(self) -> bool:
@@ -292,6 +324,7 @@ class Instance:
         if self.vehicles and self.travel:
             times.update([self.handling], *self.travel)
         dates = {*self.release, *self.due, *(t for some in self.closed for w in some for t in w)}
+        dates.update(self.situation.times() if self.situation else ())
         parts = {exact(date).denominator for date in dates if date is not None}
         if self.shifts and self.clock:
             unit, spans = self.clock.seconds_per_unit, seconds_from_start(self, self.shifts)
@@ -314,6 +347,12 @@ class Instance:
         `MAX_WINDOWS`, and the decoder counts a schedule that passes it as infeasible.
         """
         return checked_horizon(self)
+
+
+def require_standard_rules(instance: Instance, rules: Rules) -> None:
+    """Refuse the paper's rules for a replan: under them no job can wait at a machine."""
+    if instance.situation and rules != "standard":
+        raise InputError(f"a replan follows standard rules, not {rules} rules")
 
 
 def decimal_scale(values: Iterable[Decimal]) -> int:

@@ -3,7 +3,10 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from math import isnan, nan
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
+
+if TYPE_CHECKING:
+    from dmome_jax.shop.instance import Instance
 
 UNSTATED_COUNT = -1
 
@@ -50,6 +53,8 @@ class Schedule:
     Attributes:
         returns: the trips back to the depot, in a shop with `return_to_depot`.
         other_scores: the scores that have no field of their own.
+        shop: the shop whose numbers it uses, if `check` or a run gave it. A replan takes the
+            names from there, and `check` a replan's situation.
     """
 
     makespan: float
@@ -63,6 +68,13 @@ class Schedule:
     operations: tuple[ScheduledOperation, ...]
     returns: tuple[ReturnTrip, ...] = ()
     other_scores: Mapping[str, float] = field(default_factory=dict, compare=False)
+    # No field, so that `dataclasses.asdict` stays plain data.
+    shop: ClassVar["Instance | None"] = None
+
+    def of_shop(self, shop: "Instance") -> "Schedule":
+        """Return this schedule, having noted its shop."""
+        object.__setattr__(self, "shop", shop)
+        return self
 
     @classmethod
     def from_scores(

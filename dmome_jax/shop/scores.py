@@ -24,15 +24,21 @@ PLAIN_OBJECTIVES = ("makespan", "energy")
 DUE_DATES = "due dates"
 # XLA hands longer float sums to a library, which a native kernel cannot call.
 _LONGEST_SUM = 2048
+# A sum of ticks over all operations may not fit 32 bits, so it is kept in two parts.
+LOW_BITS = 15
 
 
 class Unit(Enum):
-    """What a score measures. Formulas give whole ticks, energy quanta, or weighted ticks."""
+    """What a score measures. Formulas give whole ticks, energy quanta, or weighted ticks.
+
+    For a mean they give the sum, which the unit's steps divide.
+    """
 
     TIME = "time"
     ENERGY = "energy"
     WEIGHTED_TIME = "weighted time"
     COUNT = "count"
+    MEAN_TIME = "mean time"
     OWN = "that of a user's own score"
 
 
@@ -62,6 +68,9 @@ class Totals(NamedTuple):
         vehicle_is_used: (..., max(vehicles, 1)) whether it has a trip.
         trips, empty_legs, idles: (...) counts.
         steps: None unless a score of the shop reads them.
+        moved: (...) in a replan, the operations on another machine than in the running plan.
+        shifted: (..., 2) in a replan, the sum of their changes of start: of the LOW_BITS of each,
+            and of the rest.
     """
 
     completions: Any
@@ -76,6 +85,8 @@ class Totals(NamedTuple):
     empty_legs: Any
     idles: Any
     steps: Steps | None = None
+    moved: Any = None
+    shifted: Any = None
 
 
 class Prices(NamedTuple):
@@ -179,7 +190,7 @@ def _has_no_vehicles(instance: Instance) -> bool:
 
 
 def _most_trips(shop: Any) -> int:
-    return shop.operations if shop.vehicles else 0
+    return shop.operations + shop.most_kept if shop.vehicles else 0
 
 
 _WITH_DUE_DATES: dict[str, Any] = {
@@ -189,6 +200,10 @@ _WITH_DUE_DATES: dict[str, Any] = {
 _WITH_CHANGEOVERS: dict[str, Any] = {
     "applies": lambda instance: instance.has_changeovers,
     "needs": "changeovers",
+}
+_IN_A_REPLAN: dict[str, Any] = {
+    "applies": lambda instance: instance.situation is not None,
+    "needs": "a running plan",
 }
 
 _ROWS = (
@@ -220,7 +235,7 @@ _ROWS = (
         Unit.COUNT,
         lambda prices, totals: totals.idles,
         "operations for which a machine waits",
-        most=lambda shop: shop.operations,
+        most=lambda shop: shop.operations + shop.most_kept,
     ),
     ScoreDefinition(
         "trips",
@@ -283,6 +298,21 @@ _ROWS = (
         lambda instance: 1,
         least=1,
         most=lambda shop: shop.machines,
+    ),
+    ScoreDefinition(
+        "moved",
+        Unit.COUNT,
+        lambda prices, totals: totals.moved,
+        "operations on another machine than in the running plan",
+        most=lambda shop: shop.operations,
+        **_IN_A_REPLAN,
+    ),
+    ScoreDefinition(
+        "shift",
+        Unit.MEAN_TIME,
+        lambda prices, totals: totals.shifted[..., 0] + totals.shifted[..., 1] * 2**LOW_BITS,
+        "the mean change of start, over the running plan's operations that had not begun",
+        **_IN_A_REPLAN,
     ),
 )
 

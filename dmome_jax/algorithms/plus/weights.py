@@ -77,6 +77,8 @@ def typical_operation(shop: Shop) -> dict[Unit, Array]:
         Unit.ENERGY: jnp.maximum(quanta, 1e-3),
         Unit.WEIGHTED_TIME: ticks * jnp.maximum(shop.prices.weight.sum() / shop.real_jobs, 1e-3),
         Unit.COUNT: jnp.float32(1),
+        # One operation that changes its place shifts several others.
+        Unit.MEAN_TIME: 4 * ticks,
     }
 
 

@@ -1,10 +1,10 @@
 """The columns of a dispatch list: which is which, and its times as numbers or clock times."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +20,7 @@ WORK = ("job", "operation", "machine", "start", "end")
 TRIP = ("vehicle", "pickup", "delivery")
 # What stands for the operation in the row of a return trip.
 RETURN = "return"
+RETURN_WORDS = re.compile(rf"{RETURN}( trip| to depot)?\**", re.IGNORECASE)
 
 _TIMES = (*WORK[3:], *TRIP[1:])
 _OPTIONAL = (*TRIP, "vehicle_from", "rules", "format")
@@ -65,6 +66,31 @@ class Columns:
     def cell(self, row: Row, column: str) -> str:
         """Return a row's cell, which is blank if the table has no such column."""
         return row[self.header.columns.get(column)]
+
+    def extra(self, row: Row, heading: str) -> str:
+        """Return a row's cell under a heading that only the product writes, or a blank."""
+        return row[self._headings.get(heading)]
+
+    @cached_property
+    def _headings(self) -> dict[str, int]:
+        return {cell.lower(): at for at, cell in enumerate(self.header.row.cells)}
+
+    def on_clock(self, clock: Clock) -> "Columns":
+        """Return the same columns, with their clock times counted from another time 0."""
+        return Columns(self.table, self.header, self._beside, clock)
+
+    def time_zeros(self) -> Iterator[datetime]:
+        """Yield the date of time 0 by each row that has its start as a number and as a date."""
+        assert self._clock
+        for row in self.rows:
+            text, date = (row.peek(at.get("start")) for at in (self.header.columns, self._beside))
+            if is_number(text) and is_date(date):
+                with suppress(InputError, OverflowError):
+                    time = self.table.numerals.number(text, "") * self._clock.seconds_per_unit
+                    zero = self._moment(date, "") - timedelta(seconds=round(time))
+                    # A spreadsheet drops the seconds when it saves a date as text.
+                    is_ours = abs(zero - self._clock.start) < timedelta(minutes=1)
+                    yield self._clock.start if is_ours else zero
 
     def time(self, row: Row, column: str) -> tuple[float | None, str]:
         """Return a time in the shop's unit, or None; and a message if its two columns differ."""

@@ -1,6 +1,5 @@
 """A dispatch list back to a schedule, whether the product wrote it or a planner did."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -8,9 +7,11 @@ from math import nan
 from typing import Any
 
 from dmome_jax.errors import InputError
-from dmome_jax.formats.schedules.dispatch_columns import RETURN, TRIP, WORK, Columns
+from dmome_jax.formats.schedules.dispatch_columns import RETURN_WORDS, TRIP, WORK, Columns
 from dmome_jax.formats.schedules.front import checked_rules
 from dmome_jax.formats.schedules.plan import NOWHERE, Place, Plan
+from dmome_jax.formats.schedules.replan_keys import KEPT, OTHER_ROWS
+from dmome_jax.formats.schedules.running import listed_shop
 from dmome_jax.formats.shops.shop_tables import only
 from dmome_jax.formats.tabular.names import Roster, name_key
 from dmome_jax.formats.tabular.table import Row, Table
@@ -25,8 +26,6 @@ from dmome_jax.shop.values import shown
 # their positions, whatever the shop calls them.
 FORMAT = 2
 
-_RETURN = re.compile(rf"{RETURN}( trip| to depot)?\**", re.IGNORECASE)
-
 
 def parse_plan(
     tables: list[Table], instance: Instance, *, timed: bool = True
@@ -36,6 +35,23 @@ def parse_plan(
     Args:
         timed: whether times must be stated, and agree. Otherwise an absent one is NaN.
     """
+    rules, versions, work, trips = find_tables(tables, instance, timed=timed)
+    shop = listed_shop(work, trips, instance)
+    if shop.clock and shop.start != instance.start:
+        work, trips = work.on_clock(shop.clock), trips and trips.on_clock(shop.clock)
+    rows = _Rows(shop, work, trips or work, by_position=versions == {1}, timed=timed)
+    rows.read(work, rows.add_operation)
+    if trips:
+        rows.read(trips, rows.add_trip)
+    plan = rows.plan()
+    plan.schedule.of_shop(shop)
+    return rules, plan
+
+
+def find_tables(
+    tables: list[Table], instance: Instance, *, timed: bool = True
+) -> tuple[Rules | None, set[Any], Columns, Columns | None]:
+    """Return a list's rules and formats, its table of work, and any separate table of trips."""
     required = WORK if timed else WORK[:3]
     work = _only(tables, WORK, instance, "operations with their times")
     work = work or (None if timed else _only(tables, required, instance, "operations"))
@@ -48,12 +64,7 @@ def parse_plan(
     if "vehicle" not in work.header.columns:
         others = [table for table in tables if table.sheet != work.table.sheet]
         trips = _only(others, (*WORK[:2], *TRIP), instance, "trips")
-    rules, versions = _about(work)
-    rows = _Rows(instance, work, trips or work, by_position=versions == {1}, timed=timed)
-    rows.read(work, rows.add_operation)
-    if trips:
-        rows.read(trips, rows.add_trip)
-    return rules, rows.plan()
+    return *_about(work), work, trips
 
 
 def _only(
@@ -86,6 +97,7 @@ class _Rows:
         self, instance: Instance, work: Columns, trips: Columns, by_position: bool, timed: bool
     ) -> None:
         self.work, self.trips, self._timed = work, trips, timed
+        self._is_replan = instance.situation is not None
         self._operations: list[ScheduledOperation] = []
         self._returns: list[tuple[ReturnTrip, Place]] = []
         self._places: list[Place] = []
@@ -110,6 +122,8 @@ class _Rows:
         """Add each row of a table, and note those that do not fit the shop."""
 
         def read_row(row: Row) -> None:
+            if self._is_replan and columns.extra(row, KEPT).lower() in OTHER_ROWS:
+                return
             self._place = Place(columns is not self.work, row.number, columns.table.place(row))
             try:
                 add(row)
@@ -163,7 +177,7 @@ class _Rows:
         """A row's job and operation, or None for its return trip."""
         job = self._number(columns, row, self._rosters["job"])
         text, steps = columns.cell(row, "operation"), self._steps(job)
-        if _RETURN.fullmatch(text) and not steps.get(text):
+        if RETURN_WORDS.fullmatch(text) and not steps.get(text):
             return job, None
         return job, self._number(columns, row, steps)
 

@@ -1,20 +1,23 @@
 """front.json: schedules with their scores, and the rules they keep.
 
 Numbers from 1 and times from time 0 are what counts. Names and clock times are written beside
-them for other programs, and are not read back.
+them for other programs, and only a replan, whose shop may have changed, reads them back.
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, replace
 from functools import cache
 from itertools import islice
 from typing import Any, get_args
 
 from dmome_jax.errors import InputError, unknown
+from dmome_jax.formats.schedules import replan_keys
 from dmome_jax.formats.schedules.plan import Plan
 from dmome_jax.formats.text.files import located
 from dmome_jax.formats.text.json_text import block, inline, loads, require_format
+from dmome_jax.shop.clock import checked_moment
 from dmome_jax.shop.instance import Instance, Rules
+from dmome_jax.shop.replanning.running import counted_from
 from dmome_jax.shop.schedule import ReturnTrip, Schedule, ScheduledOperation
 from dmome_jax.shop.scores import SCORES, Unit
 from dmome_jax.shop.values import count, items, plain, shown
@@ -48,6 +51,9 @@ def dumps(
         members.append(f'"operations": {block(map(line, schedule.operations), "[]", 3)}')
         if schedule.returns:
             members.append(f'"returns": {block(map(line, schedule.returns), "[]", 3)}')
+        if instance.situation and (others := replan_keys.other_rows(instance, schedule)):
+            lines = (inline(_with_names(instance, row)) for row in others)
+            members.append(f'"other_rows": {block(lines, "[]", 3)}')
         return block(members, "{}", 2)
 
     about = {
@@ -57,9 +63,18 @@ def dumps(
         "start": instance.start and instance.start.isoformat(),
         "power_unit": instance.power_unit,
         "checksum": checksum,
+        "down": instance.situation and replan_keys.outages_by_name(instance),
+        "situation": instance.situation and instance.situation.to_dict(),
     }
     members = [f'"{key}": {inline(value)}' for key, value in about.items() if value]
     return block([*members, f'"schedules": {block(map(text, schedules), "[]", 1)}'], "{}", 0) + "\n"
+
+
+def _with_names(instance: Instance, row: dict[str, Any]) -> dict[str, Any]:
+    names = dict.fromkeys(("machine", "job_to"), instance.machine_names)
+    names["vehicle"] = instance.vehicle_names
+    named = {f"{key}_name": own[row[key] - 1] for key, own in names.items() if row.get(key)}
+    return {key: plain(v) if isinstance(v, float) else v for key, v in row.items()} | named
 
 
 def _line_writer(instance: Instance) -> Callable[[ScheduledOperation | ReturnTrip], str]:
@@ -68,6 +83,8 @@ def _line_writer(instance: Instance) -> Callable[[ScheduledOperation | ReturnTri
     texts = {"operation_name": instance.operation_names} if instance.has_operation_names else {}
     if instance.has_descriptions:
         texts["description"] = instance.operation_descriptions
+    if instance.has_changeovers:
+        texts["family"] = instance.families
     iso = cache(instance.clock.iso) if instance.clock else None
 
     def line(listed: ScheduledOperation | ReturnTrip) -> str:
@@ -86,11 +103,8 @@ def _line_writer(instance: Instance) -> Callable[[ScheduledOperation | ReturnTri
     return line
 
 
-def parse_plans(text: str) -> tuple[Rules | None, list[Plan]]:
-    """Return the rules and schedules of a whole front, a list of schedules, or one schedule.
-
-    Keys that it does not know are skipped.
-    """
+def content_of(text: str) -> dict[str, Any]:
+    """Return a whole front, a list of schedules or one schedule, in the form of a front."""
     data = loads(text, _MOST_CONTAINERS)
     if isinstance(data, list):
         data = {"schedules": data}
@@ -98,12 +112,25 @@ def parse_plans(text: str) -> tuple[Rules | None, list[Plan]]:
         is_shop = isinstance(data, dict) and "jobs" in data
         raise InputError("the key 'schedules' is missing" + "; this is a shop" * is_shop)
     require_format(data.get("format", FORMAT), FORMAT)
-    plans = []
-    for position, listed in enumerate(items(data.get("schedules", [data]), "schedules"), 1):
+    return {**data, "schedules": items(data.get("schedules", [data]), "schedules")}
+
+
+def parse_plans(text: str, instance: Instance | None = None) -> tuple[Rules | None, list[Plan]]:
+    """Return the rules and schedules of a file. Keys that it does not know are skipped.
+
+    Args:
+        instance: the shop, which the schedules then know: in a replan's file, with its situation.
+    """
+    data, plans = content_of(text), []
+    if instance and not instance.situation and data.get("situation") is not None:
+        start = checked_moment(data["start"], "start") if data.get("start") else None
+        instance = replace(counted_from(instance, start), situation=data["situation"])
+    for position, listed in enumerate(data["schedules"], 1):
         stated = listed.get("schedule") if isinstance(listed, dict) else None
         number = stated if type(stated) is int else position
         with located(f"schedule {number}"):
-            plans.append(Plan(_schedule(listed), number))
+            schedule = _schedule(listed)
+            plans.append(Plan(schedule.of_shop(instance) if instance else schedule, number))
     return checked_rules(data.get("rules")), plans
 
 

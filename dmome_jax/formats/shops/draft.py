@@ -37,6 +37,7 @@ class Draft:
     operation_names: Any = None
     operation_descriptions: Any = None
     power_unit: Any = None
+    situation: Any = None
     notes: list[str] = field(default_factory=list)
     # For people, not for `from_lists`: a text file's layout, and (lines, what they hold).
     layout: str = ""

@@ -55,6 +55,7 @@ def write(instance: Instance, path: FilePath, *, layout: Layout = "long") -> lis
     else:
         known = ", ".join((".json", ".xlsx", ".csv", *_FJSPLIB))
         raise InputError(f"{path}: cannot tell the format to write; end the name in one of {known}")
+    lost["the running plan"] = bool(instance.situation) and suffix != ".json"
     write_bytes(path, content)
     return [what for what, is_lost in lost.items() if is_lost]
 

@@ -201,7 +201,7 @@ def dispatch(
         queue_ends=starts,
         wakes=jnp.full(shop.machines + 1, _NEVER, jnp.int32),
         next_operations=shop.job_bounds[:-1],
-        places=jnp.zeros(shop.jobs, jnp.int32),
+        places=shop.first_places,
         genotype=blank_genotype(shop),
         position=jnp.int32(0),
     )

@@ -133,7 +133,7 @@ def costs_to_go(shop: Shop, relaxed: Relaxed, search: PriceSearch) -> CostsToGo:
 def adjust_prices(shop: Shop, relaxed: Relaxed, search: PriceSearch, seed: Array) -> PriceSearch:
     """Return the prices after one step of subgradient ascent."""
     costs, periods = costs_to_go(shop, relaxed, search), search.prices.shape[1]
-    first = jnp.where(shop.is_first, shop.prices.release[shop.job_of] / search.period, -1)
+    first = jnp.where(shop.is_first, shop.first_ready[shop.job_of] / search.period, -1)
     rounding = uniforms(seed, search.steps.astype(jnp.int32), shop.operations)
     machines, starts, ends = native(_forward)(
         jnp.int32(shop.real_operations),

@@ -87,6 +87,8 @@ def next_limits(run: PreparedRun, log: RunLog, timer: StepTimer, stores: int) ->
 
 def proves_the_bounds(run: PreparedRun, front: Front) -> bool:
     """Return whether the front's one schedule meets every lower bound, by its exact scores."""
+    if run.instance.situation:
+        return False  # A replan goes on, since another schedule may change less.
     filled = np.isfinite(np.asarray(front.fitnesses)[:, 0])
     genotypes = trimmed_genotypes(run.search_shop, front.genotypes)
     genes = [np.asarray(genes)[filled] for genes in genotypes]

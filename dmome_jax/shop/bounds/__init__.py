@@ -35,6 +35,10 @@ def least(score: str) -> Callable[[Instance], float]:
 
 @lru_cache(maxsize=8)
 def _all_bounds(instance: Instance) -> dict[str, float]:
+    if instance.situation:
+        from dmome_jax.shop.bounds.underway import replan_bounds
+
+        return replan_bounds(instance)
     # Not above, so that reading and checking start without numpy.
     from dmome_jax.shop.bounds.relaxations import all_bounds
 

@@ -14,7 +14,8 @@ from dmome_jax.shop.checking.constraints import Audit, Violation
 from dmome_jax.shop.checking.formulas import FORMULAS, Tally
 from dmome_jax.shop.checking.routes import Route, find_routes
 from dmome_jax.shop.checking.rulebook import Rulebook
-from dmome_jax.shop.instance import Instance, Rules
+from dmome_jax.shop.instance import Instance, Rules, require_standard_rules
+from dmome_jax.shop.replanning.running import shop_for
 from dmome_jax.shop.schedule import ReturnTrip, Schedule, ScheduledOperation
 
 __all__ = [
@@ -64,6 +65,8 @@ def audit(
     """
     if rules not in get_args(Rules):
         raise unknown("rules", str(rules), get_args(Rules))
+    instance = shop_for(instance, schedule.shop)
+    require_standard_rules(instance, rules)
     with localcontext(EXACT):
         return Audit(_rulebook(instance, id(instance)), schedule, rules, found)
 
@@ -72,12 +75,14 @@ def check(instance: Instance, schedule: Schedule, rules: Rules = "standard") -> 
     """Return `schedule` with every score of its shop, once its times and stated scores hold.
 
     Operations may come in any order and start later than they could; no genotype need exist.
-    Each trip comes back with its `origin` and `departure`.
+    Each trip comes back with its `origin` and `departure`. A replanned schedule is checked in the
+    situation that it was made for.
 
     Raises:
         Violation: the first broken constraint or wrong score.
     """
     found = audit(instance, schedule, rules)
+    instance = found.instance
     names, given = scores.score_names(instance), schedule.scores
     stated = {name: given[name] for name in names if name in given}
     with localcontext(EXACT):
@@ -93,7 +98,7 @@ def check(instance: Instance, schedule: Schedule, rules: Rules = "standard") -> 
                 raise Violation(f"{wrong} is stated as {stated[wrong]:.15g}, but {actual}", "score")
         rows, size = _with_origins(found, routes), len(schedule.operations)
         actual_scores = {name: _score(instance, tally, name) for name in names}
-    return Schedule.from_scores(actual_scores, rows[:size], rows[size:])
+    return Schedule.from_scores(actual_scores, rows[:size], rows[size:]).of_shop(instance)
 
 
 def violations(
@@ -123,19 +128,22 @@ def as_stated(
     """
     broken: list[Violation] = []
     found = audit(instance, schedule, rules, broken)
+    instance = found.instance
     if not broken:
         return check(instance, unscored(schedule.operations, schedule.returns), rules), []
     with localcontext(EXACT):
         rows = _with_origins(found, found.routes)
-    worked = sorted(work.row for works in found.work.values() for work in works)
+    kept_work = {row for row, fields in found.kept.items() if "machine" in fields}
+    worked = sorted(kept_work | {work.row for works in found.work.values() for work in works})
     carried = {trip.row for trips in found.trips.values() for trip in trips}
+    carried |= {row for row, fields in found.kept.items() if fields["vehicle"]}
     returned = sorted(carried.difference(worked))
     kept = {row: at for at, row in enumerate(worked + returned)}
     for violation in broken:
         violation.row = None if violation.row is None else kept.get(violation.row)
     no_trip = dict.fromkeys(("vehicle", "pickup", "delivery", "origin", "departure"))
     operations = [rows[row] if row in carried else replace(rows[row], **no_trip) for row in worked]
-    return unscored(operations, [rows[row] for row in returned]), broken
+    return unscored(operations, [rows[row] for row in returned]).of_shop(instance), broken
 
 
 def _score(instance: Instance, tally: Tally, name: str) -> float:
@@ -154,10 +162,11 @@ def _wrong_score(instance: Instance, tally: Tally, stated: dict[str, float]) -> 
 def _tally(found: Audit) -> Tally:
     book, units, use = found.book, found.book.in_units, found.use.items()
     dates = zip(found.completions, book.due, strict=True)
-    loaded = {
-        vehicle: sum((book.loaded_time(t.source, t.target) for t in trips), Decimal(0))
-        for vehicle, trips in found.trips.items()
-    }
+    loaded = dict(book.past.loaded)
+    for vehicle, trips in found.trips.items():
+        times = (book.loaded_time(trip.source, trip.target) for trip in trips)
+        loaded[vehicle] = sum(times, loaded.get(vehicle, Decimal(0)))
+    new_legs = sum(t.source != t.target for trips in found.trips.values() for t in trips)
     return Tally(
         completions=list(map(units, found.completions)),
         releases=list(map(units, book.release)),
@@ -169,13 +178,26 @@ def _tally(found: Audit) -> Tally:
         changing_over={machine: units(times.changing_over) for machine, times in use},
         loaded={vehicle: units(time) for vehicle, time in loaded.items()},
         idles=sum(times.idles for _, times in use),
-        loaded_legs=sum(t.source != t.target for trips in found.trips.values() for t in trips),
+        loaded_legs=book.past.loaded_legs + new_legs,
         **_empty_driving(book, found.routes),
+        **_against_running_plan(found),
     )
+
+
+def _against_running_plan(found: Audit) -> dict[str, Any]:
+    """The fields of a `Tally` that say how much a replan has changed."""
+    book, moved, shifts = found.book, 0, []
+    for listed in found.operations if found.instance.situation else ():
+        if planned := found.instance.planned.get((listed.job, listed.operation)):
+            moved += listed.machine != planned.machine
+            if planned.start is not None and (start := book.stated_time(listed.start)) is not None:
+                shifts.append(book.in_units(abs(start - book.in_parts(planned.start))))
+    return {"moved": moved, "shifts": shifts}
 
 
 def _empty_driving(book: Rulebook, routes: Routes) -> dict[str, Any]:
     """The fields of a `Tally` that depend on the order of the trips."""
+    routes = book.past.routes | routes
     return {
         "empty": {vehicle: book.in_units(route.empty_time) for vehicle, route in routes.items()},
         "empty_legs": sum(route.empty_legs for route in routes.values()),
@@ -183,10 +205,14 @@ def _empty_driving(book: Rulebook, routes: Routes) -> dict[str, Any]:
 
 
 def _with_origins(found: Audit, routes: Routes) -> list[Any]:
-    rows = list(found.rows)
-    for route in routes.values():
+    book, rows = found.book, list(found.rows)
+    for row, kept in found.kept.items():
+        rows[row] = replace(rows[row], **kept)
+    for vehicle, route in routes.items():
         for before, trip in route.steps():
-            listed, departure = rows[trip.row], float(found.book.in_units(before.free))
+            back = min(book.back_in_service(vehicle, trip.free), trip.pickup)
+            leaves = max(before.leaves(trip.source), back)
+            listed, departure = rows[trip.row], float(book.in_units(leaves))
             if (listed.origin, listed.departure) != (before.place, departure):
                 rows[trip.row] = replace(listed, origin=before.place, departure=departure)
     return rows
@@ -205,7 +231,7 @@ def _other_routes(found: Audit) -> Iterator[Routes]:
     for vehicle, trips in found.trips.items():
         power, routes = (
             found.instance.empty_power[vehicle - 1],
-            find_routes(trips, found.book.travel),
+            find_routes(trips, found.book.travel, None, found.book.past.routes[vehicle]),
         )
         fleets = {
             (energy + power * route.empty_time, legs + route.empty_legs): {**fleet, vehicle: route}

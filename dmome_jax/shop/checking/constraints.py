@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dmome_jax.errors import InputError
+from dmome_jax.shop.checking.past import MachineUse
 from dmome_jax.shop.checking.routes import Route, Trip, Unreachable, find_route, forced_route
-from dmome_jax.shop.checking.rulebook import Rulebook
+from dmome_jax.shop.checking.rulebook import NEVER, Rulebook
 from dmome_jax.shop.instance import Rules
+from dmome_jax.shop.replanning.whole import kept_rows, trip_fields
 from dmome_jax.shop.schedule import ReturnTrip, Schedule, ScheduledOperation
 from dmome_jax.shop.values import shown
 
@@ -40,25 +42,17 @@ class Work(NamedTuple):
     duration: Decimal
 
 
-class MachineUse(NamedTuple):
-    """A machine's open time up to its last operation, by what it did, and how often it waited."""
-
-    working: Decimal
-    changing_over: Decimal
-    idling: Decimal
-    idles: int
-
-
 class Audit:
     """A schedule taken apart by job, machine and vehicle.
 
     It raises the first `Violation` it meets, unless it is given a list to add them all to. It then
     goes on with the stated times, so that one fault does not bring on others. Times are the
-    rulebook's.
+    rulebook's. In a replan, the rows of kept work need only agree with it.
 
     Attributes:
         rows: the schedule's operations and then its return trips. A `row` is an index into it.
-        job_rows: for each job, its rows in order.
+        job_rows: for each job, the rows of the steps that are left, in order.
+        kept: row -> the fields that it must have, if its work or its trip is kept.
         completions: for each job, when it is complete.
         work, use: machine -> what it does, in order, and what that adds up to.
         trips, routes: vehicle -> its trips, and the order in which it drives them.
@@ -77,9 +71,12 @@ class Audit:
         self.rows: list[ScheduledOperation | ReturnTrip] = [*self.operations, *schedule.returns]
         self.work: dict[int, list[Work]] = defaultdict(list)
         self.trips: dict[int, list[Trip]] = defaultdict(list)
+        self.kept: dict[int, dict[str, Any]] = {}
         self.job_rows = self._rows_by_job()
+        if self.instance.situation:
+            self.job_rows = self._without_kept(self.job_rows)
         self.completions = [self._follow_job(job, rows) for job, rows in enumerate(self.job_rows)]
-        self.use = {machine: self._follow_machine(machine) for machine in self.work}
+        self.use = book.past.use | {machine: self._follow_machine(machine) for machine in self.work}
         self.routes = {vehicle: self._route(vehicle) for vehicle in sorted(self.trips)}
 
     def _rows_by_job(self) -> list[list[int]]:
@@ -104,10 +101,38 @@ class Audit:
                 self._report(Violation(f"{self.book.step(job, step)} is missing", "missing"))
         return rows
 
+    def _without_kept(self, job_rows: list[list[int]]) -> list[list[int]]:
+        operations, returns = kept_rows(self.instance)
+        for kept in (*operations, *returns):
+            if (row := job_rows[kept.job - 1][getattr(kept, "operation", 0) - 1]) != MISSING:
+                self._require_kept(row, vars(kept))
+        pairs = zip(job_rows, self.instance.progress, strict=True)
+        return [rows[len(rows) - progress.steps_left :] for rows, progress in pairs]
+
+    def _require_kept(self, row: int, kept: dict[str, Any]) -> None:
+        """Test that a row states what the running plan did."""
+        book, listed, self.kept[row] = self.book, vars(self.rows[row]), kept
+        for field in ("machine", "start", "end", "vehicle", "pickup", "delivery"):
+            if field not in kept:
+                continue
+            wanted, stated = book.stated_time(kept[field]), book.stated_time(listed[field])
+            if wanted != stated:
+                named = {"machine": book.machine, "vehicle": book.vehicle}.get(field)
+                was = (
+                    "none"
+                    if wanted is None
+                    else named(kept[field])
+                    if named
+                    else book.moment(wanted)
+                )
+                report = self._broken if field in ("machine", "start", "end") else self._bad_trip
+                report(row, "past", f"has begun or is frozen, so its {field} must stay {was}")
+                return
+
     def _follow_job(self, job: int, rows: list[int]) -> Decimal:
-        book, ready = self.book, self.book.release[job]
-        place: int | None = 0  # None after a row that does not say where the job is
-        for row, durations in zip(rows, book.durations[job], strict=False):
+        book, ready, progress = self.book, self.book.past.ready[job], self.instance.progress[job]
+        place: int | None = progress.place  # None after a row that does not say where the job is
+        for row, durations in zip(rows, book.durations[job][len(progress.work) :], strict=False):
             if row == MISSING or (work := self._work(row, durations)) is None:
                 place = None
                 continue
@@ -116,13 +141,15 @@ class Audit:
                 self._too_early(row, place, "precedence", "starts", work.start, ready)
             if place is not None and book.needs_vehicle(place, listed.machine, self.rules):
                 self._carry(row, place, listed.machine, ready, work.start)
+            elif progress.waits_after and row == rows[0]:
+                self._require_kept(row, trip_fields(progress.waits_after))
             elif place is not None and {listed.vehicle, listed.pickup, listed.delivery} != {None}:
                 stays = f"under standard rules none comes, as the job stays on {book.place(place)}"
                 why = stays if self.instance.vehicles else "the shop has no vehicles"
                 self._bad_trip(row, "vehicle", f"states a trip by a vehicle, but {why}")
             self.work[listed.machine].append(work)
             place, ready = listed.machine, work.end
-        if self.instance.has_return_trips and place is not None and rows[-1] != MISSING:
+        if self.instance.has_return_trips and place is not None and rows and rows[-1] != MISSING:
             return self._carry(rows[-1], place, 0, ready)
         return ready
 
@@ -198,13 +225,12 @@ class Audit:
 
     def _follow_machine(self, machine: int) -> MachineUse:
         book, shop = self.book, self.instance
-        hours, family = book.hours.get(machine), shop.initial_families[machine - 1]
-        working = changing_over = idling = free = Decimal(0)
-        idles, ahead = 0, None
+        free, family, ahead = book.past.free[machine], book.past.family[machine], None
+        working, changing_over, idling, idles = book.past.use.get(machine, MachineUse())
         self.work[machine].sort()
         for work in self.work[machine]:
             start, end, row, duration = work
-            gap = hours.open_between(free, start) if hours else start - free
+            gap = book.open_between(machine, free, start)
             before = family
             if shop.has_changeovers:
                 listed = self.operations[row]
@@ -213,12 +239,17 @@ class Audit:
                 one, other = (f"{self._row(w.row)} ({self._from_to(w)})" for w in (ahead, work))
                 overlap = f"{one} and {other} overlap on {book.machine(machine)}"
                 self._report(Violation(overlap, "overlap", row))
+            elif start < free:
+                busy = f"{book.machine(machine)} has kept work until {book.moment(free)}"
+                self._broken(row, "overlap", f"starts at {book.moment(start)}, but {busy}")
             elif shop.has_changeovers:
-                if gap < (needed := book.changeover(machine, before, family)):
+                since = min(book.past.changeover_begins(machine, free, family), start)
+                room = gap if since == free else book.open_between(machine, since, start)
+                if room < (needed := book.changeover(machine, before, family)):
                     problem = (
                         f"starts at {book.moment(start)}, but {book.machine(machine)} needs "
                         f"{book.span(needed)} to change over from {before!r} to {family!r}, and "
-                        f"has only {book.span(gap)} of open time since {book.moment(free)}"
+                        f"has only {book.span(room)} of open time since {book.moment(since)}"
                     )
                     self._broken(row, "changeover", problem)
                 gap, changing_over = gap - needed, changing_over + needed
@@ -230,19 +261,32 @@ class Audit:
     def _route(self, vehicle: int) -> Route:
         book, trips = self.book, sorted(self.trips[vehicle], key=lambda trip: trip.row)
         try:
-            return find_route(trips, book.travel)
+            whole, missed = find_route(trips, book.travel, book.past.routes[vehicle]), []
         except Unreachable:
-            whole, missed = forced_route(trips, book.travel)
+            whole, missed = forced_route(trips, book.travel, book.past.routes[vehicle])
         for route, trip in missed:
             after = f", after its trip for {self._row(route.last.row)}" if route.last else ""
             problem = (
                 f"has its pickup at {book.moment(trip.pickup)}, but {book.vehicle(vehicle)} cannot "
                 f"be at {book.place(trip.source)} before "
                 f"{book.moment(route.reaches(trip.source, book.travel))}: it is free from "
-                f"{book.moment(route.free)} at {book.place(route.place)}{after}"
+                f"{book.moment(route.leaves(trip.source))} at {book.place(route.place)}{after}"
             )
             self._bad_trip(trip.row, "route", problem)
+        if self.instance.situation:
+            self._test_outages(vehicle, whole)
         return whole
+
+    def _test_outages(self, vehicle: int, whole: Route) -> None:
+        book = self.book
+        for route, trip in whole.steps():
+            back = book.back_in_service(vehicle, trip.free)
+            if back and back + book.travel[route.place][trip.source] > trip.pickup:
+                until = "for good" if back == NEVER else f"until {book.moment(back)}"
+                problem = f"has its pickup at {book.moment(trip.pickup)}, but"
+                self._bad_trip(
+                    trip.row, "down", f"{problem} {book.vehicle(vehicle)} is down {until}"
+                )
 
     def _time(self, row: int, field: str) -> Decimal | None:
         stated = getattr(self.rows[row], field)
@@ -256,6 +300,8 @@ class Audit:
         self, row: int, place: int | None, kind: str, event: str, time: Decimal, ready: Decimal
     ) -> None:
         cause = "the job is released" if place == 0 else "the operation ahead of it ends"
+        if self.instance.situation and ready == self.book.past.now:
+            cause = "the replan begins"
         problem = (
             f"{event} at {self.book.moment(time)}, before {cause} at {self.book.moment(ready)}"
         )

@@ -16,6 +16,8 @@ class Tally(NamedTuple):
         working, idling, changing_over: machine -> its open time spent so, if it has an operation.
         loaded, empty: vehicle -> its time with a job, handling included, and without, if it has
             a trip. Machines and vehicles count from 1.
+        moved: the operations on another machine than in the running plan.
+        shifts: for each that had not begun, by how much its start has changed.
     """
 
     completions: list[Decimal]
@@ -29,6 +31,8 @@ class Tally(NamedTuple):
     idles: int
     loaded_legs: int
     empty_legs: int
+    moved: int
+    shifts: list[Decimal]
 
 
 def _drawn(powers: tuple[Decimal, ...], times: dict[int, Decimal]) -> Decimal | int:
@@ -63,4 +67,6 @@ FORMULAS: dict[str, Formula] = {
     "changeover_time": lambda shop, tally: sum(tally.changing_over.values()),
     "vehicles_used": lambda shop, tally: len(tally.loaded),
     "machines_used": lambda shop, tally: len(tally.working),
+    "moved": lambda shop, tally: tally.moved,
+    "shift": lambda shop, tally: sum(tally.shifts, Decimal(0)) / max(len(tally.shifts), 1),
 }

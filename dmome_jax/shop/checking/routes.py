@@ -29,7 +29,11 @@ class Trip(NamedTuple):
 
 
 class Route(NamedTuple):
-    """Trips driven so far, with the time spent and the legs driven empty. Linked backwards."""
+    """Trips driven so far, with the time spent and the legs driven empty. Linked backwards.
+
+    Before a replan's first trip, the vehicle leaves no sooner than `now`, unless for the place
+    that it has been `heading` for.
+    """
 
     place: int = 0
     free: Decimal = Decimal(0)
@@ -37,10 +41,16 @@ class Route(NamedTuple):
     empty_legs: int = 0
     last: Trip | None = None
     before: "Route | None" = None
+    heading: int | None = None
+    now: Decimal = Decimal(0)
+
+    def leaves(self, place: int) -> Decimal:
+        """Return the first moment at which the vehicle can leave for `place`."""
+        return self.free if place == self.heading else max(self.free, self.now)
 
     def reaches(self, place: int, travel: Matrix) -> Decimal:
         """Return the first moment at which the vehicle can be at `place`."""
-        return self.free + travel[self.place][place]
+        return self.leaves(place) + travel[self.place][place]
 
     def then(self, trip: Trip, travel: Matrix) -> "Route | None":
         """Return this route and one more trip, or None if the vehicle cannot be there in time."""
@@ -61,6 +71,9 @@ class Route(NamedTuple):
         return steps[::-1]
 
 
+_AT_THE_DEPOT = Route()
+
+
 class Unreachable(Exception):
     """No order lets the vehicle reach `trip` in time. `route` is how far it came."""
 
@@ -68,17 +81,19 @@ class Unreachable(Exception):
         self.route, self.trip = route, trip
 
 
-def find_route(trips: Sequence[Trip], travel: Matrix) -> Route:
+def find_route(trips: Sequence[Trip], travel: Matrix, start: Route = _AT_THE_DEPOT) -> Route:
     """Return the most likely way to drive `trips`. Raises `Unreachable` if there is none."""
     try:
-        return find_routes(trips, travel, orders=1)[0]
+        return find_routes(trips, travel, 1, start)[0]
     except Unreachable:
-        return find_routes(trips, travel)[0]
+        return find_routes(trips, travel, None, start)[0]
 
 
-def find_routes(trips: Sequence[Trip], travel: Matrix, orders: int | None = None) -> list[Route]:
+def find_routes(
+    trips: Sequence[Trip], travel: Matrix, orders: int | None = None, start: Route = _AT_THE_DEPOT
+) -> list[Route]:
     """Return ways to drive `trips` that differ in cost, trying `orders` orders for each tie."""
-    routes = [Route()]
+    routes = [start]
     for tied in _ties(trips):
         if not (longer := _extended(routes, tied, travel, orders)):
             stuck, done = _drive(routes[0], tied, travel)
@@ -87,9 +102,11 @@ def find_routes(trips: Sequence[Trip], travel: Matrix, orders: int | None = None
     return routes
 
 
-def forced_route(trips: Sequence[Trip], travel: Matrix) -> tuple[Route, list[tuple[Route, Trip]]]:
+def forced_route(
+    trips: Sequence[Trip], travel: Matrix, start: Route = _AT_THE_DEPOT
+) -> tuple[Route, list[tuple[Route, Trip]]]:
     """Return a route through all `trips`, and each that it is too late for, with the way there."""
-    routes, missed = [Route()], []
+    routes, missed = [start], []
     for tied in _ties(trips):
         route = routes[0]
         if not (routes := _extended(routes, tied, travel, None)):

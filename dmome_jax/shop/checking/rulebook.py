@@ -1,17 +1,22 @@
 """A shop as the checker sees it: exact times, its own calendars and changeovers, and its words."""
 
 from decimal import Context, Decimal
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
 from typing import Any
 
 from dmome_jax.shop.checking.opening_hours import OpeningHours, Span
+from dmome_jax.shop.checking.past import Past
+from dmome_jax.shop.checking.routes import Route
 from dmome_jax.shop.instance import Instance, Rules
+from dmome_jax.shop.situation import Outage
 from dmome_jax.shop.values import as_decimal
 
 # A double holds 06:20, in hours, to 15 digits. In seconds and to 13 digits, it is whole again.
 _TO_THE_SECOND = Context(prec=13)
 _LATEST = Decimal(10) ** 30
+# The end of an outage that is for good.
+NEVER = Decimal(10) ** 24
 
 
 class Rulebook:
@@ -25,7 +30,7 @@ class Rulebook:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.parts = 3600 if instance.has_clock or instance.ticks_per_unit % 3 == 0 else 1
-        time = cache(self._in_parts)
+        time = cache(self.in_parts)
         self.durations = [
             [{machine: time(duration) for machine, duration in options} for options in job]
             for job in instance.jobs
@@ -40,7 +45,13 @@ class Rulebook:
         }
         self.changeover = cache(self._changeover)
 
-    def _in_parts(self, time: Decimal) -> Decimal:
+    @cached_property
+    def past(self) -> Past:
+        """Return the state that the steps left start from."""
+        return Past(self)
+
+    def in_parts(self, time: Decimal) -> Decimal:
+        """Return one of the shop's times as the rulebook counts it."""
         return time if self.parts == 1 else _TO_THE_SECOND.multiply(time, self.parts)
 
     def stated_time(self, stated: Any) -> Decimal | None:
@@ -48,7 +59,7 @@ class Rulebook:
         time = as_decimal(stated)
         if time is None or not time.is_finite() or not 0 <= time < _LATEST:
             return None
-        return self._in_parts(time)
+        return self.in_parts(time)
 
     def in_units(self, time: Decimal) -> Decimal:
         """Return an exact time in the shop's own unit."""
@@ -67,10 +78,30 @@ class Rulebook:
         hours, week = {}, 7 * 24 * 3600 * second
         for machine, windows in enumerate(shop.closed, 1):
             own = shifts.get(machine) or shifts.get(None, [])
-            if own or windows:
-                closures = [(self._in_parts(begin), self._in_parts(end)) for begin, end in windows]
+            closures = [(self.in_parts(begin), self.in_parts(end)) for begin, end in windows]
+            closures += self._spans(
+                shop.situation.machine_outages(machine) if shop.situation else []
+            )
+            if own or closures:
                 hours[machine] = OpeningHours(closures, own, week, since_monday * second)
         return hours
+
+    def _spans(self, outages: list[Outage]) -> list[Span]:
+        return [
+            (self.in_parts(begin), NEVER if end is None else self.in_parts(end))
+            for _, begin, end in outages
+        ]
+
+    def back_in_service(self, vehicle: int, delivery: Decimal) -> Decimal:
+        """Return the end of a vehicle's last outage that begins before a `delivery`, or 0."""
+        situation = self.instance.situation
+        spans = self._spans(situation.vehicle_outages(vehicle) if situation else [])
+        return max((end for begin, end in spans if begin < delivery), default=Decimal(0))
+
+    def open_between(self, machine: int, begin: Decimal, end: Decimal) -> Decimal:
+        """Return for how long `machine` is open from `begin` to `end`."""
+        hours = self.hours.get(machine)
+        return hours.open_between(begin, end) if hours else end - begin
 
     def _changeover(self, machine: int, before: str | None, after: str) -> Decimal:
         if before is None:
@@ -95,6 +126,23 @@ class Rulebook:
         """Return the first moment by which `machine` has been open for `length` since `time`."""
         hours = self.hours.get(machine)
         return hours.advance(time, length) if hours else time + length
+
+    def prepared(self, machine: int, free: Decimal, before: str | None, family: str) -> Decimal:
+        """Return when a machine that is `free`, and set up for `before`, can work on `family`."""
+        begins = self.past.changeover_begins(machine, free, family)
+        return self.advance(machine, begins, self.changeover(machine, before, family))
+
+    def earliest_trip(
+        self, vehicle: int, route: Route, source: int, target: int, ready: Decimal
+    ) -> Span:
+        """Return when a vehicle leaves for a job that is `ready` at `source`, and takes it."""
+        leaves, leg = route.leaves(source), self.travel[route.place][source]
+        while True:
+            pickup = max(leaves + leg, ready)
+            back = self.back_in_service(vehicle, pickup + self.loaded_time(source, target))
+            if back <= leaves:
+                return leaves, pickup
+            leaves = back
 
     def earliest_run(self, machine: int, time: Decimal, duration: Decimal) -> Span:
         """Return the first start from `time` on, and the end, of work that fits some shift."""

@@ -1,15 +1,15 @@
 """Machines and vehicles that work through their queues, each step as early as it can be."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from dmome_jax.shop.checking.checker import Violation, unscored
-from dmome_jax.shop.checking.routes import Route, Trip
+from dmome_jax.shop.checking.routes import Trip
 from dmome_jax.shop.checking.rulebook import Rulebook
 from dmome_jax.shop.instance import Rules
+from dmome_jax.shop.replanning.whole import with_past
 from dmome_jax.shop.schedule import ReturnTrip, Schedule, ScheduledOperation
 
 
@@ -64,10 +64,8 @@ class Floor:
     def __init__(self, book: Rulebook, rules: Rules, orders: Orders) -> None:
         self._book, self._rules, self._orders = book, rules, orders
         self.out_of_turn: list[Task] = []
-        self._ready = list(book.release)
-        self._free: dict[int, Decimal] = defaultdict(Decimal)
-        self._family = dict(enumerate(book.instance.initial_families, 1))
-        self._routes: dict[int, Route] = defaultdict(Route)
+        self._ready, self._routes = list(book.past.ready), dict(book.past.routes)
+        self._free, self._family = dict(book.past.free), dict(book.past.family)
         self._trips: dict[Task, dict[str, Any]] = {}
         self._operations: list[ScheduledOperation] = []
         self._returns: list[ReturnTrip] = []
@@ -85,7 +83,7 @@ class Floor:
 
     def schedule(self) -> Schedule:
         """Return the times of all that was done, with no scores."""
-        return unscored(self._operations, self._returns)
+        return unscored(*with_past(self._book.instance, self._operations, self._returns))
 
     def _go_on(self, job: int) -> None:
         """Do all the work that waits for this job, and for nothing else."""
@@ -104,8 +102,7 @@ class Floor:
     def _run(self, task: Task) -> None:
         book, (job, machine) = self._book, (task.job - 1, task.machine)
         family = book.instance.families[job][task.step - 1]
-        changeover = book.changeover(machine, self._family[machine], family)
-        prepared = book.advance(machine, self._free[machine], changeover)
+        prepared = book.prepared(machine, self._free[machine], self._family[machine], family)
         duration = book.durations[job][task.step - 1][machine]
         start, end = book.earliest_run(machine, max(prepared, self._ready[job]), duration)
         self._ready[job], self._free[machine], self._family[machine] = end, end, family
@@ -126,9 +123,9 @@ class Floor:
         return min(choices, key=lambda choice: self._pickup_and_leg(*choice))
 
     def _pickup_and_leg(self, task: Task, vehicle: int) -> tuple[Decimal, Decimal]:
-        route = self._routes[vehicle]
-        there = route.reaches(task.source, self._book.travel)
-        return max(there, self._ready[task.job - 1]), there - route.free
+        book, route, ready = self._book, self._routes[vehicle], self._ready[task.job - 1]
+        pickup = book.earliest_trip(vehicle, route, task.source, task.machine, ready)[1]
+        return pickup, book.travel[route.place][task.source]
 
     def _carry(self, task: Task, vehicle: int) -> None:
         book, route = self._book, self._routes[vehicle]

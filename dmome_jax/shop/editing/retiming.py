@@ -17,7 +17,7 @@ from dmome_jax.shop.schedule import Schedule
 Order = Literal["rows", "times"]
 
 # The kinds of violation that no other times can mend.
-_LASTING = ("unknown", "duplicate", "eligibility")
+_LASTING = ("unknown", "duplicate", "eligibility", "past")
 
 
 def retime(
@@ -47,6 +47,7 @@ def retime(
         raise unknown("order", str(order), get_args(Order))
     broken: list[Violation] = []
     found = audit(instance, schedule, rules, broken)
+    instance = found.instance
     for obstacle in _obstacles(found, broken, order):
         raise obstacle
     used = sorted({listed.vehicle for listed in found.rows if listed.vehicle})
@@ -88,13 +89,18 @@ def _obstacles(found: Audit, broken: list[Violation], order: Order) -> list[Viol
     book, usable = found.book, usable_options(found.instance)
     faults = [violation for violation in broken if violation.kind in _LASTING]
     for job, rows in enumerate(found.job_rows, 1):
-        for step, (row, options) in enumerate(zip(rows, usable[job - 1], strict=False), 1):
+        done = len(found.instance.progress[job - 1].work)
+        steps = zip(rows, usable[job - 1][done:], strict=False)
+        for step, (row, options) in enumerate(steps, done + 1):
             if row == MISSING:
                 faults.append(Violation(f"{book.operation(job, step)} is missing", "missing"))
                 continue
             listed = found.operations[row]
             if listed.machine in book.durations[job - 1][step - 1].keys() - dict(options):
-                problem = f"fits no shift of {book.machine(listed.machine)}, which may not pause"
+                machine, situation = book.machine(listed.machine), found.instance.situation
+                problem = f"fits no shift of {machine}, which may not pause"
+                if situation and listed.machine in situation.lost_machines:
+                    problem = f"is on {machine}, which is down for good"
                 faults.append(Violation(f"{book.operation(job, step)} {problem}", "pause", row))
             if order == "times" and isnan(listed.start):
                 problem = "has no start, so its turn is not known"
@@ -119,6 +125,7 @@ def _orders(
     work = [
         Entry(row, listed.machine, _times(listed.start, listed.end), row in faulty)
         for row, listed in enumerate(found.operations)
+        if row in task_at
     ]
     machines = by_rows(work) if order == "rows" else by_times(work)
 
@@ -135,8 +142,9 @@ def _orders(
 
 def _tasks(found: Audit, job: int, fleet: tuple[int, ...], new_trips: bool) -> list[Task]:
     """A job's steps. Any vehicle of `fleet` may take a trip that is new, or names none."""
-    tasks, source = [], 0
-    for step, row in enumerate(found.job_rows[job - 1], 1):
+    progress = found.instance.progress[job - 1]
+    tasks, source = [], progress.place
+    for step, row in enumerate(found.job_rows[job - 1], len(progress.work) + 1):
         listed = None if row == MISSING else found.rows[row]
         machine, vehicle = getattr(listed, "machine", 0), listed and listed.vehicle
         is_carried = found.book.needs_vehicle(source, machine, found.rules)
