@@ -295,9 +295,16 @@ def _build(instance: Instance, rules: Rules, objectives: tuple[str, ...]) -> Sho
         has_energy=instance.has_energy,
         has_releases=instance.has_releases,
         has_return_trips=instance.has_return_trips,
-        # A power of two, so that replans at different moments can share compiled code.
-        most_kept=2 ** len(situation.work + situation.trips).bit_length() if situation else 0,
+        most_kept=_most_kept(instance),
     )
+
+
+def _most_kept(instance: Instance) -> int:
+    """Generous and round, so that replans at different moments share compiled code."""
+    if (situation := instance.situation) is None:
+        return 0
+    most = max(len(situation.work), len(situation.trips), instance.operations, 255)
+    return 2 ** most.bit_length()
 
 
 def _operation_tables(instance: Instance) -> dict[str, Any]:

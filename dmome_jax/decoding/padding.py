@@ -17,6 +17,7 @@ from dmome_jax.decoding.arrays import INELIGIBLE, Changeovers, Shop
 from dmome_jax.decoding.calendars import Calendars
 from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.decoding.prices import NEVER_DUE
+from dmome_jax.decoding.underway import NONE, Underway
 from dmome_jax.shop.limits import MAX_JOBS, MAX_OPERATIONS
 from dmome_jax.shop.scores import Prices
 
@@ -75,6 +76,7 @@ def _padded(key: _ByIdentity) -> Shop:
         option_counts=_extended(real.option_counts, operations, 1),
         changeovers=real.changeovers and _padded_changeovers(real.changeovers, operations),
         calendars=real.calendars and _padded_calendars(real.calendars),
+        underway=real.underway and _padded_underway(real.underway, operations, jobs),
         prices=_padded_prices(real.prices, jobs),
         wrapped_prices=_padded_prices(real.wrapped_prices, jobs),
         real_counts=np.array([shop.operations, shop.jobs, shop.real_families], np.int32),
@@ -125,6 +127,15 @@ def _padded_prices(prices: Prices, jobs: int) -> Prices:
         weight=_extended(prices.weight, jobs),
         release=_extended(prices.release, jobs),
         due=_extended(prices.due, jobs, NEVER_DUE),
+    )
+
+
+def _padded_underway(underway: Underway, operations: int, jobs: int) -> Underway:
+    return underway.replace(  # type: ignore[attr-defined]
+        places=_extended(underway.places, jobs),
+        ready=_extended(underway.ready, jobs),
+        planned_machines=_extended(underway.planned_machines, operations, NONE),
+        planned_starts=_extended(underway.planned_starts, operations, NONE),
     )
 
 
