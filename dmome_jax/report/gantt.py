@@ -35,6 +35,7 @@ from dmome_jax.results.orders import by_urgency
 from dmome_jax.shop.checking.checker import Violation, as_stated
 from dmome_jax.shop.explanation import Span
 from dmome_jax.shop.instance import Instance, Rules
+from dmome_jax.shop.replanning.running import shop_for
 from dmome_jax.shop.schedule import Schedule
 from dmome_jax.shop.scores import objectives_for
 
@@ -90,6 +91,7 @@ class GanttChart:
     Attributes:
         lanes: the names of the machines and then of the vehicles.
         end: when the last step ends.
+        now: in a replan, the moment from which it was planned anew.
         time_per_point: the scale at which nearly every operation has room for its job's name.
     """
 
@@ -106,6 +108,8 @@ class GanttChart:
         if instance.clock and last.end * instance.clock.seconds_per_unit > _MOST_YEARS * 31_557_600:
             name = instance.operation_label(last.job, last.operation)
             raise InputError(f"{name} ends over {_MOST_YEARS} years ahead, too far off to draw")
+        instance = shop_for(instance, schedule.shop)
+        self.now = float(instance.situation.now) if instance.situation else None
         self.instance, self.schedule, self.violations = instance, schedule, violations
         # A user's own score is known by its name, and only to a schedule that states it.
         stated = objectives and set(objectives) <= schedule.scores.keys()
@@ -178,7 +182,8 @@ class GanttChart:
         if self.violations:
             return f"{name}: this plan breaks rules, and cannot be run as it stands"
         amounts, figures = amounts_for(self.instance, (*self.objectives, *scores)), []
-        for amount in (amounts[name] for name in self.objectives if name in amounts):
+        names = dict.fromkeys((*self.objectives, "moved", "shift"))
+        for amount in (amounts[name] for name in names if name in amounts):
             parts = [
                 f"{amounts[p].part_label} {amounts[p].number(scores[p])}" for p in amount.parts
             ]
@@ -196,6 +201,18 @@ class GanttChart:
         draw_time_axis(ax, self.instance)
         if self.instance.vehicles:
             ax.axhline(self.instance.machines - 0.5, color=style.CLOUD, lw=0.8)
+        if self.now is not None and self.now >= window[0]:
+            self._mark_now(ax, self.now)
+
+    def _mark_now(self, ax: Axes, now: float) -> None:
+        """A veil over the past, and a line where it ends."""
+        left, right = ax.get_xlim()
+        ax.axvspan(left, min(now, right), fc=style.PAST, alpha=0.6, lw=0, zorder=2.5, label="past")
+        if now <= right:
+            ax.axvline(now, color=style.INK, lw=1.4, zorder=4, label="now")
+            box = {"fc": style.INK, "lw": 0, "pad": 1.5}
+            look: Any = {"size": 7, "color": "white", "bbox": box, "ha": "center", "va": "bottom"}
+            ax.text(now, 1, "now", look, transform=ax.get_xaxis_transform(), in_layout=False)
 
     def _fill(self, ax: Axes, lanes: range) -> tuple[list[str], bool]:
         """Draw the bars in view. Return their kinds, and whether every operation is named."""

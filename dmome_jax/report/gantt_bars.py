@@ -6,16 +6,19 @@ from itertools import pairwise
 
 from dmome_jax.report import style
 from dmome_jax.report.drawing import Bar
-from dmome_jax.report.steps import Step
+from dmome_jax.report.steps import Step, earlier_trips
 from dmome_jax.shop.checking.checker import Violation
 from dmome_jax.shop.explanation import Span, closed_spans
 from dmome_jax.shop.instance import Instance
+from dmome_jax.shop.replanning.whole import other_work
 from dmome_jax.shop.schedule import Schedule
 
 # Each kind of bar, from the back to the front: its height in lanes, and its look. One with no
 # colour takes its job's.
 KINDS: dict[str, tuple[float, dict]] = {
     "closed": (1, {"fc": style.CLOSED, "zorder": 0.7}),
+    "down": (0.92, {"fc": style.DOWN, "zorder": 0.8}),
+    "broken off or dropped": (0.6, {"fc": "white", "ec": style.MUTED, "lw": 0.4, "hatch": "////"}),
     "pause": (0.1, {}),
     "changeover": (0.5, {"fc": style.CHANGEOVER}),
     "operation": (0.8, {"ec": "white", "lw": 0.5}),
@@ -23,6 +26,7 @@ KINDS: dict[str, tuple[float, dict]] = {
     "empty trip": (0.14, {"fc": style.MUTED}),
     "loaded trip": (0.6, {"ec": style.INK, "lw": 0.5}),
     "return trip": (0.32, {"ec": style.INK, "lw": 0.5}),
+    "moved or new": (0.8, {"fc": "none", "ec": style.INK, "lw": 1.5}),
     "breaks a rule": (0.92, {"fc": "none", "ec": style.LATE, "lw": 1.6}),
 }
 
@@ -38,7 +42,10 @@ def bars_of(
     bars: dict[str, list[Bar]] = defaultdict(list)
     for lane in range(instance.machines):
         bars["closed"] += [Bar(lane, *span) for span in closed_spans(instance, lane + 1, horizon)]
-    for step in steps:
+    others = earlier_trips(instance, schedule)
+    if instance.situation:
+        bars |= _of_a_replan(instance, steps, [step for step in others if not step.job], horizon)
+    for step in (*steps, *(step for step in others if step.job)):
         lane, job, due = step.machine - 1, step.job, instance.due[step.job - 1]
         bars["changeover"] += [Bar(lane, *span, job) for span in step.changing_over]
         bars["operation"] += [Bar(lane, *span, job, step.operation) for span in step.working]
@@ -56,6 +63,34 @@ def bars_of(
             bars[kind].append(Bar(lane, step.pickup, step.delivery, job))
     bars["breaks a rule"] = _at_fault(instance, schedule, violations)
     return bars
+
+
+def _of_a_replan(
+    instance: Instance, steps: list[Step], dropped_trips: list[Step], horizon: float
+) -> dict[str, list[Bar]]:
+    situation, first_vehicle, left = instance.situation, instance.machines, set(instance.steps_left)
+    assert situation is not None
+    outages = (0, situation.machines_down), (first_vehicle, situation.vehicles_down)
+    given_up = [Bar(w.machine - 1, float(w.start), float(w.end)) for w in other_work(instance)]
+    given_up += [Bar(first_vehicle + s.vehicle - 1, s.pickup, s.delivery) for s in dropped_trips]
+
+    def is_changed(step: Step) -> bool:
+        planned = instance.planned.get(key := (step.job, step.operation))
+        return planned.machine != step.machine if planned else key in left
+
+    return {
+        "down": [
+            Bar(first + number - 1, float(begin), horizon if end is None else float(end))
+            for first, own in outages
+            for number, begin, end in own
+        ],
+        "broken off or dropped": given_up,
+        "moved or new": [
+            Bar(step.machine - 1, *span)
+            for step in filter(is_changed, steps)
+            for span in step.working
+        ],
+    }
 
 
 def _at_fault(instance: Instance, schedule: Schedule, violations: Sequence[Violation]) -> list[Bar]:

@@ -10,6 +10,7 @@ from dmome_jax.formats.text.safe import write_bytes
 from dmome_jax.report import style
 from dmome_jax.report.payload import payload
 from dmome_jax.results.amounts import amounts_of, headline
+from dmome_jax.results.changes import best_by_moves
 from dmome_jax.results.fleet import FLEET, best_by_fleet
 from dmome_jax.results.folder import as_argument, holds_run
 from dmome_jax.results.record import RunRecord
@@ -32,7 +33,9 @@ def write_report(
     """
     if folder is None and holds_run(Path(path).parent):
         folder = Path(path).parent
-    return _write(result, path, isRun=True, folder=folder and as_argument(folder))
+    return _write(
+        result, path, isRun=bool(result.archive.axes), folder=folder and as_argument(folder)
+    )
 
 
 def write_plan_page(
@@ -65,6 +68,7 @@ def _write(result: RunRecord, path: str | os.PathLike[str], **about: object) -> 
         facts=facts | about,
         fleet=best_by_fleet(result.archive) if has_fleet else {},
         fleet_was_searched=any(score == FLEET for _, score in deepest_limits(result.info)),
+        moves=best_by_moves(result.archive) if result.instance.situation else {},
         packed=packed,
         style=style,
         version=__version__,

@@ -9,6 +9,7 @@ import numpy as np
 
 from dmome_jax.report import style, views
 from dmome_jax.report.quality import by_interest, qualities
+from dmome_jax.report.replan_facts import replan_facts, schedules_to_show
 from dmome_jax.report.steps import vehicle_labels
 from dmome_jax.report.timings import step_counts, timings
 from dmome_jax.results.amounts import amounts_of
@@ -34,13 +35,13 @@ def payload(result: RunRecord) -> tuple[dict[str, Any], str]:
     of those have Gantt charts too.
     """
     archive, instance = result.archive, result.instance
-    facts = {**_run_facts(result), "shop": _shop_facts(instance)}
+    facts = {**_run_facts(result), "shop": _shop_facts(instance), "replan": replan_facts(result)}
     room = max(MOST_BYTES - len(json.dumps(facts)), MOST_BYTES // 4)
     quality = qualities(archive)
     interesting = by_interest(archive, quality)
-    drawn = min(archive.rows, max(1, MOST_OPERATIONS_DRAWN // instance.steps))
+    drawn = min(archive.rows, max(1, MOST_OPERATIONS_DRAWN // max(instance.steps, 1)))
     listed = min(archive.rows, MOST_LISTED)
-    fleets = np.array(list(best_by_fleet(archive).values()), int) - 1
+    fleets = np.array([*schedules_to_show(archive), *best_by_fleet(archive).values()], int) - 1
     searched = np.setdiff1d(np.array(result.searched, int) - 1, archive.front_rows)
     answers = np.concatenate([fleets, searched])
     while True:
@@ -108,9 +109,9 @@ def _pack(columns: dict[str, np.ndarray]) -> tuple[list[tuple[str, str, int]], s
 
 
 def _narrowest(column: np.ndarray) -> str:
-    if column.min() < 0 or column.max() >= 2**16:
+    if column.min(initial=0) < 0 or column.max(initial=0) >= 2**16:
         return "i4"
-    return "u1" if column.max() < 2**8 else "u2"
+    return "u1" if column.max(initial=0) < 2**8 else "u2"
 
 
 def _run_facts(result: RunRecord) -> dict[str, Any]:

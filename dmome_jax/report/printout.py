@@ -45,6 +45,7 @@ def write_printout(path: str | os.PathLike[str], chart: GanttChart, parts: Seque
     if "days" in parts and (len(windows := day_windows(chart)) > 1 or not pages):
         pages += _chart_pages(chart, windows)
     for part, tables in (
+        ("machines", work_lists.change_lists),
         ("machines", work_lists.machine_lists),
         ("vehicles", work_lists.vehicle_lists),
         ("orders", work_lists.order_lists),
@@ -76,6 +77,8 @@ def day_windows(chart: GanttChart) -> list[Span]:
         windows = list(pairwise(np.asarray(cuts).tolist()))
     else:
         windows = list(_working_hours(clock, starts, ends, longest))
+    # Nobody hangs up a day that is over.
+    windows = [window for window in windows if window[1] > (chart.now or 0)] or windows
     return [(left, right) for left, right in windows if ((starts < right) & (ends >= left)).any()]
 
 

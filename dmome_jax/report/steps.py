@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from dmome_jax.shop.explanation import operation_spans
 from dmome_jax.shop.instance import Instance
+from dmome_jax.shop.replanning.whole import other_trips, trip_source
 from dmome_jax.shop.schedule import ReturnTrip, Schedule, ScheduledOperation
 
 DEPOT = 0
@@ -48,6 +49,8 @@ def steps_of(instance: Instance, schedule: Schedule) -> list[Step]:
     steps: list[Step] = []
     for listed, own in sorted(spans, key=lambda pair: (pair[0].job, pair[0].operation)):
         source = steps[-1].machine if steps and steps[-1].job == listed.job else DEPOT
+        if instance.situation:
+            source = trip_source(instance, listed, {(listed.job, listed.operation - 1): source})
         trip = _trip(instance, listed, source, listed.start)
         work = listed.start, listed.end, own.working, own.changing_over, own.changeover
         steps.append(Step(listed.job, listed.machine, *trip, *work, listed.operation))
@@ -55,6 +58,27 @@ def steps_of(instance: Instance, schedule: Schedule) -> list[Step]:
         if back and listed.operation == len(instance.jobs[listed.job - 1]):
             trip = _trip(instance, back, listed.machine, back.delivery)
             steps.append(Step(back.job, DEPOT, *trip, back.delivery, back.delivery))
+    return steps
+
+
+def is_kept(instance: Instance, step: Step) -> bool:
+    """Return whether a step of `steps_of` is one that a replan keeps."""
+    progress = instance.progress[step.job - 1]
+    return step.operation <= len(progress.work) if step.machine else not progress.steps_left
+
+
+def earlier_trips(instance: Instance, schedule: Schedule) -> list[Step]:
+    """Return a step with no work for each other trip of a replan. A dropped job's number is 0."""
+    steps, jobs = [], {name: job for job, name in enumerate(instance.job_names, 1)}
+    for trip in other_trips(instance, schedule):
+        assert instance.travel is not None
+        reached = trip.departure + instance.travel[trip.origin][trip.source]
+        times = map(float, (trip.departure, reached, trip.pickup, *[trip.delivery] * 3))
+        job = jobs.get(trip.job, 0)
+        route = instance.operation_names[job - 1] if job else ()
+        number = route.index(trip.operation) + 1 if trip.operation in route else 0
+        places = trip.target, trip.vehicle, trip.origin, trip.source
+        steps.append(Step(job if number else 0, *places, *times, operation=number))  # type: ignore[misc, arg-type]
     return steps
 
 

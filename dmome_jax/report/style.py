@@ -8,6 +8,7 @@ from itertools import takewhile
 INK, MUTED, FAINT = "#1c2733", "#5d6b79", "#e6eaee"
 FRONT, CLOUD, BOUND = "#d9480f", "#b4c0cb", "#5d6b79"
 # From the worst cell to the best. Lightness falls all the way, so the order survives grey print.
+DOWN, PAST = "#f6cfc9", "#b9bec5"
 RAMP = ("#f3f0c4", "#b5dfb2", "#5fbfb5", "#2a8fb8", "#25559f", "#14235a")
 # For the terms of a score, in turn.
 PARTS = ("#25559f", "#e9b44c", "#3fae9f", "#8a6bbe", "#c9708a", "#7d8a96")

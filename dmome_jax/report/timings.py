@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from dmome_jax.report.steps import steps_of
+from dmome_jax.report.steps import is_kept, steps_of
 from dmome_jax.results.record import RunRecord
 from dmome_jax.shop.instance import Instance, Rules
 from dmome_jax.shop.limits import MAX_TICKS
@@ -24,8 +24,11 @@ _CHANGEOVER = ("changeover", "free", "prepared")
 
 
 def step_counts(instance: Instance) -> list[int]:
-    """Return each job's number of steps: its operations, and its return trip if it has one."""
-    return [len(job) + instance.has_return_trips for job in instance.jobs]
+    """Return each job's number of steps: its operations, and its return trip if it has one.
+
+    In a replan, those that are kept do not count: the page has them once, for all schedules.
+    """
+    return [job.steps_left for job in instance.progress]
 
 
 def timings(result: RunRecord, rows: np.ndarray) -> tuple[dict[str, np.ndarray], float]:
@@ -47,14 +50,15 @@ def timings(result: RunRecord, rows: np.ndarray) -> tuple[dict[str, np.ndarray],
         ticks[slot], fields = _from_times(instance, result.schedule(int(rows[slot]) + 1))
         for name in names:
             table[name][slot] = fields[name]
-    latest = float((table["end"].max(axis=1) / ticks).max())
+    latest = float(archive.scores["makespan"][rows].max())
     return {**_as_differences(instance, table), "ticks": ticks}, latest
 
 
 def _as_differences(instance: Instance, at: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Gaps between times are small and often alike, so they pack far better than the times."""
     previous_end = np.roll(at["end"], 1, axis=1)
-    previous_end[:, np.cumsum([0, *step_counts(instance)[:-1]])] = 0
+    firsts = np.cumsum([0, *step_counts(instance)])
+    previous_end[:, firsts[firsts < instance.steps]] = 0
     columns = {name: at[name] for name in _PLACES} | {
         "wait": at["pickup"] - previous_end,
         "loaded": at["delivery"] - at["pickup"],
@@ -88,9 +92,9 @@ def _decoded(
 
 def _from_times(instance: Instance, schedule: Schedule) -> tuple[float, dict[str, Any]]:
     """The ticks to a unit, and the fields of a schedule that has no genotype."""
-    steps = steps_of(instance, schedule)
+    steps = [step for step in steps_of(instance, schedule) if not is_kept(instance, step)]
     # A planner's own times may be finer than the shop's.
-    room = MAX_TICKS / instance.ticks_per_unit / max(1, *(step.end for step in steps))
+    room = MAX_TICKS / instance.ticks_per_unit / max([1, *(step.end for step in steps)])
     ticks = instance.ticks_per_unit * 10 ** np.floor(np.log10(room))
     times = {name: [getattr(step, name) for step in steps] for name in (*_TIMES, "changeover")}
     spans = [step.changing_over or ((0, 0),) for step in steps]

@@ -5,13 +5,54 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import inf
 
-from dmome_jax.report.steps import Step, steps_of, vehicle_labels
+from dmome_jax.report.steps import Step, earlier_trips, steps_of, vehicle_labels
 from dmome_jax.report.table_pages import Line, PrintedTable
 from dmome_jax.results.amounts import duration_text
+from dmome_jax.results.changes import machine_changes
 from dmome_jax.results.orders import by_urgency
 from dmome_jax.shop.clock import WEEKDAYS, day_text
 from dmome_jax.shop.instance import Instance
 from dmome_jax.shop.schedule import Schedule
+
+
+def change_lists(instance: Instance, schedule: Schedule) -> Iterator[PrintedTable]:
+    """Yield, for a replan, one table of the operations that each machine gains and loses."""
+    if instance.situation is None:
+        return
+    steps, lines = {(s.job, s.operation): s for s in steps_of(instance, schedule)}, []
+    for machine, gains, loses, shifted in machine_changes(instance, schedule):
+        group = _place(instance, machine)
+        for key in (*gains, *loses):
+            step, planned = steps[key], instance.planned.get(key)
+            source = planned and (_place(instance, planned.machine or None) or "a lost machine")
+            change = f"comes from {source}" if source else "is new"
+            change = change if key in gains else f"goes to {_place(instance, step.machine)}"
+            cells = {**_identity(instance, step), "Change": change}
+            lines.append(Line(cells | {"Start": _time(instance, step.start)}, group))
+        if shifted:
+            lines.append(Line({"Change": f"{len(shifted):,} at another time"}, group))
+    if lines:
+        now = _time(instance, float(instance.situation.now))
+        blank = dict.fromkeys(("Order", "Operation", "Description", "Change", "Start"), "")
+        lines = [line._replace(cells=blank | line.cells) for line in lines]
+        yield PrintedTable(f"What changes from {now}", lines, is_upright=True)
+
+
+def _is_over(instance: Instance, end: float) -> bool:
+    """A replan's lists leave out what is done."""
+    return instance.situation is not None and end < float(instance.situation.now)
+
+
+def _was(instance: Instance, step: Step) -> str:
+    """Where or when the running plan had an operation, if that was different."""
+    if instance.situation is None:
+        return ""
+    if (planned := instance.planned.get((step.job, step.operation))) is None:
+        return "not planned" if step.operation > len(instance.progress[step.job - 1].work) else ""
+    if planned.machine != step.machine:
+        return f"on {_place(instance, planned.machine or None) or 'another machine'}"
+    is_shifted = planned.start is not None and float(planned.start) != step.start
+    return _time(instance, float(planned.start or 0), step.start) * is_shifted
 
 
 def machine_lists(instance: Instance, schedule: Schedule) -> Iterator[PrintedTable]:
@@ -21,7 +62,7 @@ def machine_lists(instance: Instance, schedule: Schedule) -> Iterator[PrintedTab
     late = {order.job for order in by_urgency(instance, schedule) if order.lateness}
     onward = [b.machine if a.job == b.job else None for a, b in pairwise(steps)] + [None]
     for step, target in sorted(zip(steps, onward, strict=True), key=lambda pair: _times(pair[0])):
-        if step.machine:
+        if step.machine and not _is_over(instance, step.end):
             lines[step.machine] += _work_lines(instance, step, target, step.job in late)
     return (PrintedTable(_place(instance, machine), lines[machine]) for machine in sorted(lines))
 
@@ -48,6 +89,7 @@ def _work_lines(instance: Instance, step: Step, target: int | None, is_late: boo
         "Comes from": source,
         "Goes to": "stays" if target == step.machine else _place(instance, target),
         "Due": "" if due is None else _time(instance, float(due)) + ", late" * is_late,
+        "Was": _was(instance, step),
     }
     lines = [Line(cells, _day(instance, today))]
     for resumed, _ in step.working[1:]:
@@ -62,6 +104,8 @@ def _work_lines(instance: Instance, step: Step, target: int | None, is_late: boo
 def vehicle_lists(instance: Instance, schedule: Schedule) -> Iterator[PrintedTable]:
     """Yield a table for each vehicle that has trips, in the order of those trips."""
     trips = [step for step in steps_of(instance, schedule) if step.vehicle]
+    trips += [step for step in earlier_trips(instance, schedule) if step.job]
+    trips = [step for step in trips if not _is_over(instance, step.delivery)]
     names, lines = vehicle_labels(instance), defaultdict(list)
     for step in sorted(trips, key=lambda step: (step.pickup, step.delivery, step.departure)):
         cells = {

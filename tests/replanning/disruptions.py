@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import dmome_jax as dm
 from dmome_jax.results.plans import shop_to_replan
+from dmome_jax.shop.calendar import usable_options
 from tests.shop.real_shops import decoded, real_shop, some_genotypes
 
 _BY_JOB = ("jobs", "job_names", "release", "due", "weight", "families")
@@ -47,6 +48,18 @@ def disrupted(shop, plan, seed):
         if "down for good" not in str(error):
             raise
         return None
+
+
+def drawn_genes(shop, count):
+    """Sequences, machines and vehicles at random, for the steps that are left."""
+    draw, usable = random.Random(count), usable_options(shop)
+    options = [(*usable[job - 1], [(0, 0)])[step - 1] for job, step in shop.steps_left]
+    for _ in range(count):
+        yield (
+            draw.sample([job - 1 for job, _ in shop.steps_left], shop.steps),
+            [draw.choice(own)[0] for own in options],
+            draw.choices(range(-1, max(shop.vehicles, 1)), k=shop.steps),
+        )
 
 
 def past_of(schedule, now):

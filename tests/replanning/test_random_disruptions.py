@@ -1,8 +1,7 @@
 """Any disruption of any plan: the past stays, and files, checker and decoder all agree."""
 
-from dataclasses import replace
-
 import jax
+import numpy as np
 import pytest
 
 import dmome_jax as dm
@@ -14,8 +13,7 @@ from dmome_jax.results.plans import shop_to_replan
 from dmome_jax.shop.checking.checker import unscored
 from dmome_jax.shop.replanning.repair import plain_repair
 from dmome_jax.shop.scores import score_bounds, score_names
-from tests.genotypes import drawn_genotypes
-from tests.replanning.disruptions import disrupted, past_of, running
+from tests.replanning.disruptions import disrupted, drawn_genes, past_of, running
 
 
 def replans(seed):
@@ -87,16 +85,14 @@ def test_every_file_checks_against_the_own_shop_and_replans_alike(seed, tmp_path
 )
 def test_the_decoder_agrees_with_the_checker(seed):
     for _, plan, shop in [one for one in replans(seed) if one[2].steps][-1:]:
-        drawn = drawn_genotypes(shop, 40, seed, any_vehicle=seed % 2)
-        repair = nearest_genes(shop, plain_repair(shop))
-        genotypes = dm.Genotype(*(a.at[0].set(genes) for a, genes in zip(
-            map(jax.numpy.asarray, drawn), map(jax.numpy.array, repair), strict=True)))  # fmt: skip
+        genes = [nearest_genes(shop, plain_repair(shop)), *drawn_genes(shop, 40)]
+        genotypes = dm.Genotype(*np.array(genes, np.int32).swapaxes(0, 1))
         scores = jax.device_get(dm.evaluate(shop, genotypes))
         feasible = [genes[scores.feasible] for genes in genotypes]
         assert scores.feasible[0]
         assert scores.moved[0] == plain_repair(shop).moved
         for row, schedule in enumerate(schedules_of(shop, "standard", feasible)):
             checked = dm.check(shop, unscored(schedule.operations, schedule.returns))
-            assert (checked, checked.scores) == (replace(schedule), schedule.scores)
+            assert (checked, checked.scores) == (schedule, schedule.scores)
             assert scores.shift[scores.feasible][row] == pytest.approx(checked.shift)
             assert_keeps_the_past(shop, plan, checked)

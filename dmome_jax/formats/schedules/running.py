@@ -41,6 +41,7 @@ class _Line(NamedTuple):
     job_to: str = ""
     family: str = ""
     kept: str = ""
+    vehicle_from: str = ""
     was_on: str = ""
     was_start: Decimal | None = None
 
@@ -78,7 +79,12 @@ def _json_line(row: Any) -> _Line:
     return _Line(
         *(name("job", "J"), name("operation"), name("machine", "M"), time("start"), time("end")),
         *(name("vehicle", "V"), time("departure"), time("pickup"), time("delivery")),
-        *(name("job_to", "M"), optional_label(row.get("family"), "family"), row.get("kept") or ""),
+        *(
+            name("job_to", "M"),
+            optional_label(row.get("family"), "family"),
+            row.get("kept") or "",
+            name("origin", "M"),
+        ),
     )
 
 
@@ -153,7 +159,13 @@ def _line(columns: Columns, row: Row, timed: bool) -> _Line:
     line = _Line(
         *(label(text("job"), "the job"), text("operation"), text("machine"), *map(time, WORK[3:])),
         *(text("vehicle"), number("departure"), *map(time, TRIP[1:]), text("job_to")),
-        *(text("family"), text(keys.KEPT).lower(), text(keys.WAS_ON), number(keys.WAS_START)),
+        *(
+            text("family"),
+            text(keys.KEPT).lower(),
+            text("vehicle_from"),
+            text(keys.WAS_ON),
+            number(keys.WAS_START),
+        ),
     )
     pairs = (line.machine, WORK[3:]), (line.vehicle, TRIP[1:])
     for first, last in (names for is_stated, names in pairs if is_stated and (timed or line.kept)):
@@ -235,8 +247,11 @@ class _Matching:
             place = line.job_to if line.kept and line.job_to else machines.get(step, line.job_to)
             target = self.number("machine", place) if step[1] else 0
             if line.vehicle and line.pickup is not None and line.delivery is not None:
+                origin = self.number("machine", line.vehicle_from)
                 by, times = self.number("vehicle", line.vehicle), (line.pickup, line.delivery)
-                events.append(KeptTrip(*step, by, 0, 0, target, line.departure or _ZERO, *times))
+                events.append(
+                    KeptTrip(*step, by, origin, 0, target, line.departure or _ZERO, *times)
+                )
                 if not by or (step[1] and not target):
                     lost[events[-1][:2], KeptTrip] = (
                         f"machine {place}" if by else f"vehicle {line.vehicle}"

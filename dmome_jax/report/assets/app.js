@@ -24,7 +24,9 @@ function choose(wanted, standIn) {
 function showChosen() {
   shown = [chosen, ...(pinned === null || pinned === chosen ? [] : [pinned])].map(planOf);
   const onFront = facts.hasKnee && chosen === KNEE ? ", the best compromise on the front" : ", on the front";
-  byId("chosen").textContent = shown[0].title + (facts.isRun && front.includes(chosen) ? onFront : "");
+  const isRepair = columns.number[chosen] === replan?.repair;
+  byId("chosen").textContent =
+    shown[0].title + (!facts.isRun ? "" : isRepair ? ", the plain repair" : front.includes(chosen) ? onFront : "");
   byId("period").textContent = shop.start ? spanText(0, shown[0].end) : "";
   showScores(byId("scores"));
   showSplits(byId("splits"));
@@ -36,6 +38,7 @@ function showChosen() {
     showSiblings(byId("siblings"));
     drawComparison(byId("comparison"), shown);
   }
+  if (replan) drawChanges(byId("changes"), shown[0]);
   drawCharts();
   drawOrderTable();
 }
@@ -128,6 +131,7 @@ function start() {
   byId("zoom").value = readableZoom();
   drawAll();
   startViewer();
+  if (replan) scrollToNow(byId("gantt"));
   startHandover();
   if (facts.isRun) startChoosing();
   let drawnWidth = document.body.clientWidth;

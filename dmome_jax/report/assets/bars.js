@@ -53,7 +53,7 @@ function describeBar({ step, kind, pieces }) {
   const when = spanText(pieces[0][0], pieces.at(-1)[1]);
   const pauses = pieces.length > 3 ? [`paused ${pieces.length - 1} times`]
     : pieces.slice(1).map(([from], before) => `paused ${spanText(pieces[before][1], from)}`);
-  return [stepTitle(step), what, when, ...pauses].join("\n");
+  return [stepTitle(step), what, when, ...pauses, ...(kind === "operation" ? wasText(step) : [])].join("\n");
 }
 
 const describeDue = (order) => (order.due === null ? "" : `due ${momentText(order.due)}: ${latenessText(order)}`);

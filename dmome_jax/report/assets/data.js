@@ -1,7 +1,7 @@
 // The page's data. A schedule is known by its index in `columns`; report/payload.py packs them.
 
 const facts = JSON.parse(byId("facts").textContent);
-const { shop } = facts, hasDueDates = shop.due.some((due) => due !== null);
+const { shop, replan } = facts, hasDueDates = shop.due.some((due) => due !== null);
 const amounts = Object.fromEntries(facts.amounts.map((amount) => [amount.name, amount]));
 // `scores` has a column for each of `amounts`, in that amount's unit.
 const columns = {}, scores = {};
@@ -42,8 +42,10 @@ function planOf(schedule) {
   const steps = [], unit = columns.ticks[schedule];
   let at = schedule * shop.steps;
   const orders = shop.lengths.map((length, job) => {
-    let end = 0, source = 0;
-    for (let index = 0; index < length; index++, at++) {
+    const progress = replan?.jobs[job], first = steps.length, done = progress?.kept.length ?? 0;
+    let end = 0, source = progress?.place ?? 0;
+    steps.push(...progress?.kept ?? []);
+    for (let index = done; index < done + length; index++, at++) {
       const pickup = end + columns.wait[at], delivery = pickup + columns.loaded[at];
       const start = delivery + columns.queue[at], departure = pickup - columns.lead[at];
       const free = start - (columns.changeover_lead?.[at] ?? 0);
@@ -56,12 +58,14 @@ function planOf(schedule) {
         changeover: (columns.changeover?.[at] ?? 0) / unit,
         free: free / unit, prepared: (free + (columns.changeover_span?.[at] ?? 0)) / unit,
       });
+      if (index === done && columns.machine[at] === source) Object.assign(steps.at(-1), progress?.waitsAfter);
       source = columns.machine[at];
     }
+    if (!length) end = Math.round(progress.ready * unit);
     const due = shop.due[job], lateness = due === null ? 0 : Math.max(end - Math.round(due * unit), 0) / unit;
-    return { job, start: steps.at(-length).start, completion: end / unit, due, lateness };
+    return { job, start: steps[first].start, completion: end / unit, due, lateness };
   });
   const title = facts.isRun ? `Schedule ${columns.number[schedule]}` : "Plan";
   const end = extent(orders.map((order) => order.completion))[1];
-  return { index: schedule, title, steps, bars: steps.flatMap(barsOf), orders, end };
+  return { index: schedule, title, steps, bars: [...steps.flatMap(barsOf), ...earlierTripBars(steps)], orders, end };
 }

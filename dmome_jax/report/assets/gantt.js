@@ -58,7 +58,7 @@ function drawBar({ toX, lanes, from: first, to: last }, group, bar) {
   };
   pieces.forEach(([from, to], order) => {
     if (order && kind === "operation") box("pause", [pieces[order - 1][1], from], centre - 1.5, 3);
-    box(kind, [from, to], centre - thickness / 2, thickness);
+    box(kind === "operation" && isMoved(step) ? "operation moved" : kind, [from, to], centre - thickness / 2, thickness);
     if (kind === "operation" && due !== null && to > due) {
       box("late", [Math.max(from, due), to], centre + thickness / 2 - 3, 3);
     }
@@ -88,6 +88,7 @@ function drawDueDate({ toX, lanes, from, to }, group, { job, due, lateness, comp
 function drawPlan(chart, head, { bars, orders, end }) {
   const { root, toX, lanes } = chart;
   drawLanes(chart);
+  if (replan) drawOutages(chart);
   drawTimeAxis(chart, head);
   const groups = shop.jobs.map(() => svg("g", root)), items = new Map();
   for (const bar of bars) {
@@ -99,6 +100,7 @@ function drawPlan(chart, head, { bars, orders, end }) {
     const describe = () => `${shop.jobs[job]}\ncomplete ${momentText(order.completion)}\n${describeDue(order)}`;
     for (const element of drawDueDate(chart, groups[job], order)) items.set(element, { job, describe });
   }
+  if (replan) drawPast(chart, items);
   if (end <= chart.to) svg("line", root, { class: "end", x1: toX(end), x2: toX(end), y1: 0, y2: lanes.bottom });
   return { groups, items };
 }

@@ -34,13 +34,16 @@ function dispatchList({ steps, orders }) {
     ["vehicle_from", true, ({ vehicle, origin }) => (vehicle ? placeName(origin) : "")],
     ...(hasDueDates ? moment("due", () => true, ({ job }) => shop.due[job]) : []),
     ["lateness", hasDueDates, ({ job }) => (shop.due[job] === null ? "" : orders[job].lateness)],
+    ...(replan ? replanFields(moment) : []),
     ["rules", true, () => facts.rules], ["format", true, () => shop.format],
   ].filter(([, applies]) => applies);
   // An apostrophe keeps a spreadsheet from running a name as a formula.
   const cell = (value) => (typeof value !== "string" || !value ? value ?? ""
     : `"${value.replace(/^(?='*[=+\-@\t\r])/, "'").replaceAll('"', '""')}"`);
   const rows = [...steps].sort((a, b) => !a.machine - !b.machine || a.start - b.start || a.end - b.end);
-  const lines = [fields.map(([name]) => name), ...rows.map((step) => fields.map(([, , of]) => cell(of(step))))];
+  const records = rows.map((step) => Object.fromEntries(fields.map(([name, , of]) => [name, of(step)])));
+  if (replan) addOtherRows(records, steps, isoText);
+  const names = fields.map(([name]) => name), lines = [names, ...records.map((record) => names.map((name) => cell(record[name])))];
   return new Blob(["\ufeff", lines.map((line) => line.join(",")).join("\n"), "\n"], { type: "text/csv" });
 }
 
@@ -98,6 +101,7 @@ function lanePages(lanes) {
     return {
       ...lanes, names, topOf, bottom: topOf(names.length - 1) + lanes.height,
       closedIn: (lane) => lanes.closedIn(first + lane),
+      laneOfResource: (lane) => local(lanes.laneOfResource(lane)),
       laneOf: (bar) => local(lanes.laneOf(bar)),
       dueLane: (job) => (lanes.dueLane(job) === null ? null : local(lanes.dueLane(job)) ?? undefined),
     };
@@ -107,8 +111,8 @@ function lanePages(lanes) {
 /** On paper the chart that scrolls gives way to the whole plan, and then a page for each day. */
 function drawPrintedPages(box, plan) {
   box.replaceChildren();
-  const windows = dayWindows(plan), pages = lanePages(lanesOf(byId("view").value));
-  const titled = windows.length > 1 ? windows.map((window) => [window, `${plan.title}, ${spanText(...window)}`]) : [];
+  const windows = dayWindows(plan).filter(([, to]) => to > (replan?.now ?? 0)), pages = lanePages(lanesOf(byId("view").value));
+  const titled = windows.length > (replan ? 0 : 1) ? windows.map((window) => [window, `${plan.title}, ${spanText(...window)}`]) : [];
   for (const [window, title] of [[[0, plan.end || 1], captionOf(plan)], ...titled]) {
     for (const lanes of pages) {
       const page = html("div", box, { class: "page" });

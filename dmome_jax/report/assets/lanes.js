@@ -17,6 +17,7 @@ function machineLanes() {
   return {
     names, gapAt, height: names.length > 24 ? 30 : 38, top: hasDueDates ? DUE_HEIGHT : 0,
     closedIn: (lane) => (lane < gapAt ? closedTimes(lane + 1) : []),
+    laneOfResource: (lane) => lane,
     laneOf: ({ step, kind }) => (["operation", "changeover"].includes(kind) ? step.machine - 1 : gapAt + step.vehicle - 1),
     colourOf: ({ job }) => shop.colours[job],
     labelsOf: (step) => [shop.jobs[step.job], shop.shortJobs[step.job]],
@@ -32,6 +33,7 @@ function orderLanes() {
   const allCloseAlike = shop.calendars.every((owner) => owner === 1);
   return {
     names: jobs.map((job) => shop.jobs[job]), gapAt: Infinity, height: 30, top: 0,
+    laneOfResource: () => null,
     closedIn: () => (allCloseAlike ? closedTimes(1) : []),
     laneOf: ({ step, kind }) => (["changeover", "empty"].includes(kind) ? null : laneOfJob.get(step.job)),
     colourOf: ({ machine }, kind) => (["loaded", "return"].includes(kind) ? "lightgrey" : shop.colours[machine - 1]),

@@ -19,7 +19,7 @@ function applyLimits() {
 
   const goal = facts.objectives.find((name) => !limits.some(([limited]) => limited === name)) ?? facts.objectives[0];
   const keys = [
-    ...[goal, ...facts.objectives].map((name) => (index) => scores[name][index]),
+    ...[goal, ...facts.objectives, ...(replan ? ["moved", "shift"] : [])].map((name) => (index) => scores[name][index]),
     (index) => Number(!front.includes(index)), (index) => columns.number[index],
   ];
   const isAhead = (one, other) => {

@@ -11,7 +11,7 @@ const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 
 const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
 
-const numberText = (name, value) => (amounts[name].factor === 1 ? figure : converted)(value);
+const numberText = (name, value) => (amounts[name].factor === 1 && !amounts[name].is_mean ? figure : converted)(value);
 const amountText = (name, value) => `${numberText(name, value)} ${amounts[name].unit}`.trimEnd();
 const scoresText = (names, index) =>
   names.map((name) => `${amounts[name].label} ${amountText(name, scores[name][index])}`).join(", ");

@@ -1,11 +1,12 @@
 """The plan that is running, by the names of its jobs and operations."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
+from itertools import groupby
 
 from dmome_jax.shop.instance import Instance
 from dmome_jax.shop.situation import KeptTrip, KeptWork, Outage, Situation
@@ -51,7 +52,7 @@ def in_order(events: Iterable[Event]) -> tuple[Event, ...]:
     places: dict[str, int] = defaultdict(int)
     parked: dict[int, tuple[int, Decimal]] = defaultdict(lambda: (0, Decimal(0)))
     ordered = []
-    for event in sorted(events, key=span_of):
+    for event in _by_time(events, lambda vehicle: parked[vehicle][0]):
         if isinstance(event, KeptTrip):
             origin, free = parked[event.vehicle]
             departure = min(max(event.departure, free), event.pickup)
@@ -60,6 +61,25 @@ def in_order(events: Iterable[Event]) -> tuple[Event, ...]:
         places[event.job] = event.target if isinstance(event, KeptTrip) else event.machine
         ordered.append(event)
     return tuple(ordered)
+
+
+def _by_time(events: Iterable[Event], parked: Callable[[int], int]) -> Iterator[Event]:
+    """Trips that take no time can tie. They go as their stated origins chain, or as listed."""
+    for _, group in groupby(sorted(events, key=span_of), span_of):
+        tied = list(group)
+        while tied:
+            follows_on = (
+                at
+                for at, one in enumerate(tied)
+                if isinstance(one, KeptWork) or one.origin == parked(one.vehicle)
+                if not any(_precedes(other, one) for other in tied[:at])
+            )
+            yield tied.pop(next(follows_on, 0))
+
+
+def _precedes(listed_first: Event, event: Event) -> bool:
+    on_one_machine = isinstance(event, KeptWork) and resource_of(listed_first) == resource_of(event)
+    return listed_first.job == event.job or on_one_machine
 
 
 def next_up(shop: Instance, events: Iterable[Event]) -> dict[str, tuple[str | int | None, ...]]:
