@@ -25,12 +25,11 @@ MOST_OPERATIONS = 3000
 
 def has_specialists(shop: Shop) -> bool:
     """Return whether a run on this shop has more methods than the walk."""
-    is_new_plan = getattr(shop, "underway", None) is None
     return (
         shop.objectives[0] == "makespan"
         and not shop.minds_due_dates
         and shop.operations <= MOST_OPERATIONS
-        and is_new_plan
+        and shop.underway is None
     )
 
 
