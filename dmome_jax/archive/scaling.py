@@ -114,7 +114,7 @@ def _sample_scores(shop: Shop) -> Scores:
             return jax.device_get(_score(shop, jax.device_put(_fixed_sample(shop))))
     padded = padded_shop(shop)
     arguments = jax.device_get((padded, padded_genotypes(padded, _fixed_sample(shop))))
-    return jax.device_get(program(score, (), arguments).compiled()(*arguments))
+    return jax.device_get(program(score, (), arguments, optimisation="none").compiled()(*arguments))
 
 
 def _fixed_sample(shop: Shop) -> Genotype:

@@ -33,7 +33,7 @@ def kernels_are_native() -> bool:
     A JAX release may accept the attribute and ignore it, so only timing a loop can tell.
     """
     cells = jax.device_put(np.zeros(4096, np.float32), jax.local_devices(backend="cpu")[0])
-    probe = program(_probe, (), (cells,), sharding=cells.sharding).compiled()
+    probe = program(_probe, (), (cells,), sharding=cells.sharding, optimisation="light").compiled()
 
     def is_quick() -> bool:
         began = time.perf_counter()

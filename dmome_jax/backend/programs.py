@@ -12,6 +12,7 @@ import jax
 
 from dmome_jax.backend.devices import host_devices
 from dmome_jax.backend.kernels import batching, current_batching, tracing_for_cpu
+from dmome_jax.backend.optimisation import Optimisation, cpu_options
 from dmome_jax.backend.stored_programs import (
     StoredProgram,
     compile_and_store,
@@ -103,19 +104,21 @@ def program(
     *,
     donate: bool = False,
     sharding: Any = None,
+    optimisation: Optimisation = "full",
 ) -> Program:
     """Return `function(*static, *arguments)` for these shapes, from memory or disk if it is there.
 
     Args:
         donate: whether it may overwrite its first argument after the static ones.
         sharding: where all its arguments and results are; by default, on the host's first device.
+        optimisation: how hard to work on it, if that is a CPU.
     """
     sharding = sharding or jax.sharding.make_single_device_sharding(host_devices()[0])
     shapes, (device, *other_devices) = _shapes_of(arguments), sharding.device_set
     leaves, structure = jax.tree.flatten(shapes)
     options = tuple(getattr(jax.config, name) for name in _JAX_OPTIONS)
     types = tuple((leaf.shape, str(leaf.dtype)) for leaf in leaves)
-    key = function, static, types, structure, donate, options, current_batching()
+    key = function, static, types, structure, donate, options, current_batching(), optimisation
     with _lock:
         if (key, sharding) in _kept:
             _kept.move_to_end((key, sharding))
@@ -127,7 +130,10 @@ def program(
 
     def anew() -> Program:
         placed = {"in_shardings": sharding, "out_shardings": sharding}
-        jitted = jax.jit(bound, donate_argnums=(0,) if donate else (), **placed)
+        effort = cpu_options(optimisation) if on_cpu else {}
+        jitted = jax.jit(
+            bound, donate_argnums=(0,) if donate else (), compiler_options=effort, **placed
+        )
         with tracing_for_cpu(on_cpu):
             return Program(jitted.trace(*shapes), file)
 

@@ -188,7 +188,8 @@ def _decoded(shop: Shop, batch: _Batch) -> tuple[Totals, Timeline]:
 
 def _decoder(shop: Shop) -> Program:
     genes = jax.ShapeDtypeStruct((_batch_size(shop), shop.operations), np.int32)
-    return program(_replay_all, (), (shop, Genotype(genes, genes, genes)))  # type: ignore[arg-type]
+    genotypes = Genotype(genes, genes, genes)  # type: ignore[arg-type]
+    return program(_replay_all, (), (shop, genotypes), optimisation="light")
 
 
 def _batch_size(shop: Shop) -> int:

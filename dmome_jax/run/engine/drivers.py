@@ -16,6 +16,7 @@ from dmome_jax.archive import ArchiveSettings
 from dmome_jax.backend.cores import in_threads
 from dmome_jax.backend.kernels import current_batching
 from dmome_jax.backend.meshes import mesh_of, replicate, shard_and_gather, shard_batch
+from dmome_jax.backend.optimisation import Optimisation
 from dmome_jax.backend.programs import Program, program
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.run.engine import steps
@@ -73,10 +74,18 @@ class LoopDriver:
         own: tuple[Any, ...],
         shared: tuple[Any, ...] = (),
         donate: bool = False,
+        optimisation: Optimisation = "light",
     ) -> Program:
         """Return `function(*static, *own, *shared)`, traced. `own` arguments differ by seed."""
         function, static = self._mapped(function, static, len(own))
-        return program(function, static, (*own, *shared), donate=donate, sharding=self.sharding)
+        return program(
+            function,
+            static,
+            (*own, *shared),
+            donate=donate,
+            sharding=self.sharding,
+            optimisation=optimisation,
+        )
 
     def _mapped(self, function: Any, static: tuple[Any, ...], own: int) -> tuple[Any, Any]:
         return function, static
@@ -85,7 +94,9 @@ class LoopDriver:
         """Start to compile `programs` for arguments of these shapes."""
         static = self.run.algorithm, self.run.archive, self.task_mesh
         own, donate = (state, limits), self.run.declares_costs
-        self.programs = [self.program(take_chunk, static, own, (self.shop,), donate).start()]
+        self.programs = [
+            self.program(take_chunk, static, own, (self.shop,), donate, "full").start()
+        ]
 
     def advance(self, state: RunState, limits: ChunkLimits) -> Chunk:
         """Return the next chunk. If the algorithm declares its costs, `state` is overwritten."""
@@ -167,7 +178,7 @@ class ThreadDriver(LoopDriver):
             list(np.arange(jax.tree.leaves(tasks)[0].shape[0], dtype=np.int32)), self.sharding
         )
         task = self.shop, tasks, self.indices[0]
-        worker = self.program(_work_on_task, static[:1], task).start()
+        worker = self.program(_work_on_task, static[:1], task, optimisation="full").start()
         found = planner.outputs, [worker.outputs] * len(self.indices)
         absorber = self.program(_absorb_outcomes, static, common, found, self.run.declares_costs)
         self.programs = [planner, worker, absorber.start()]

@@ -10,6 +10,7 @@ import numpy as np
 
 from dmome_jax.algorithms.base import UNLIMITED
 from dmome_jax.archive import GridRepertoire, Scaling
+from dmome_jax.backend.optimisation import Optimisation
 from dmome_jax.backend.probe import require_native
 from dmome_jax.backend.programs import Program, in_background
 from dmome_jax.decoding.genotype import Genotype
@@ -22,6 +23,9 @@ from dmome_jax.run.engine.log import RunLog, python_number
 from dmome_jax.run.engine.offloading import OffloadingDriver, offloads
 from dmome_jax.run.engine.steps import ChunkLimits, ChunkStatus, RunState
 from dmome_jax.run.prepare import PreparedRun
+
+# Up to this size, a search starts in a moment even by code that is not optimised.
+QUICK_START_OPERATIONS = 384
 
 
 class Runner:
@@ -199,7 +203,10 @@ class Runner:
         driver, static = self.driver, (self.run.algorithm, self.run.archive, capacity)
         own = driver.stack([steps.uint32_pair(seed) for seed in driver.seeds]), self._limits()
         shared = driver.shop, starts, repertoire
-        return driver.program(steps.begin, static, own, shared), (*own, *shared)
+        is_quick = driver.shop.operations * len(driver.seeds) <= QUICK_START_OPERATIONS
+        optimisation: Optimisation = "none" if is_quick else "light"
+        begin = driver.program(steps.begin, static, own, shared, optimisation=optimisation)
+        return begin, (*own, *shared)
 
     def _compile(self, state: RunState) -> None:
         self._start_compiling(state)
