@@ -13,6 +13,7 @@ from jax import Array
 from dmome_jax.decoding.calendars import Calendars, calendars_of
 from dmome_jax.decoding.prices import whole_prices
 from dmome_jax.decoding.underway import Underway, underway_of
+from dmome_jax.decoding.window import Window
 from dmome_jax.errors import unknown
 from dmome_jax.shop.calendar import usable_options
 from dmome_jax.shop.changeovers import changeover_table
@@ -93,6 +94,7 @@ class Shop:
             left, and a job that is complete has none.
         most_kept: in a replan, at least the number of kept operations, and of kept trips.
         real_counts: (3,) the operations, jobs and families, if `padding` has added to them.
+        window: in a shop that is cut out of a large one's sequence, what surrounds it.
     """
 
     job_bounds: Array
@@ -135,6 +137,7 @@ class Shop:
         return bool(self.own_scores)
 
     real_counts: Array | None = None
+    window: Window | None = None
 
     @property
     def operations(self) -> int:

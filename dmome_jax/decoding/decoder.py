@@ -16,7 +16,8 @@ from dmome_jax.shop.scores import Totals
 
 def sources_of(shop: Shop, machines: Array) -> Array:
     """Return (n,) the place from which each operation's job comes, given the machine genes."""
-    first = shop.underway.places[shop.job_of] if shop.underway else 0
+    before = shop.underway or shop.window
+    first = before.places[shop.job_of] if before else 0
     return jnp.where(shop.is_first, first, jnp.roll(machines, 1))
 
 
@@ -24,7 +25,8 @@ def loads_of(shop: Shop, machines: Array) -> Array:
     """Return (machines + 1,) the ticks of work by place, given the machine genes (n,)."""
     chosen = machines[:, None] == jnp.arange(shop.machines + 1)
     loads = jnp.where(chosen, shop.durations, 0).sum(0, dtype=jnp.int32)
-    return loads + shop.underway.worked if shop.underway else loads
+    before = shop.underway or shop.window
+    return loads + before.worked if before else loads
 
 
 def count_trips(shop: Shop, sources: Array, machines: Array) -> Array:

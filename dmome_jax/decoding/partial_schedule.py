@@ -123,6 +123,8 @@ class PartialSchedule:
         at = _layout(
             shop.jobs, shop.machines + 1, fleet, *features, shop.operations * shop.records_steps
         )
+        if shop.window:
+            return cls(shop.window.cells, at)
         blank = np.zeros(at.end, np.int32)
         blank[at.free : at.family] = _NEVER_USED
         cells = jnp.asarray(blank)
@@ -146,6 +148,11 @@ class PartialSchedule:
         """(machines + 1,) by place, on its own clock. The depot's is always 0."""
         free = self.cells[self.at.free : self.at.family]
         return jnp.where(jnp.arange(len(free)) > 0, jnp.maximum(free, 0), 0)
+
+    @property
+    def families(self) -> Array:
+        """(machines + 1,) what each place is set up for. Only in a shop with changeovers."""
+        return self.cells[self.at.family : self.at.changing_over]
 
     @property
     def fleet(self) -> tuple[Array, Array]:

@@ -73,9 +73,13 @@ def construct(
     queues = shop.job_of[jnp.argsort(_turns(shop, key, shortest, style), axis=1)]
     # Prices rise e-fold over a few operations, and more slowly in a long schedule.
     softness = 1 + shortest.sum() * (1.6 / shop.real_operations + 0.04 / shop.machines)
-    # While the schedule goes on, most machines idle: time costs energy too.
-    per_tick = per_tick + 0.7 * per_quantum * shop.idle_power.sum()
+    per_tick = with_idling(shop, per_tick, per_quantum)
     return map_batch(_construct, (shop, softness), (queues, per_tick, per_quantum, style))
+
+
+def with_idling(shop: Shop, per_tick: Array, per_quantum: Array) -> Array:
+    """Return the cost of a tick of makespan, with that of the machines which idle meanwhile."""
+    return per_tick + 0.7 * per_quantum * shop.idle_power.sum()
 
 
 def _turns(shop: Shop, key: Array, shortest: Array, style: Style) -> Array:

@@ -15,7 +15,7 @@ from dmome_jax.algorithms.base import Info, Scored, Search, parallel_step
 from dmome_jax.algorithms.plus import cooling
 from dmome_jax.algorithms.plus.aims import REPLAN_SHARE, explorers_share
 from dmome_jax.algorithms.plus.allocation import Pretrained
-from dmome_jax.algorithms.plus.constructed import constructed
+from dmome_jax.algorithms.plus.constructed import constructed, with_flows
 from dmome_jax.algorithms.plus.explorers import absorb_explorers, first_explorers, plan_explorers
 from dmome_jax.algorithms.plus.fillers import no_fills
 from dmome_jax.algorithms.plus.findings import Findings, findings_of
@@ -56,9 +56,11 @@ from dmome_jax.decoding.scoring import PackedScores, Scores, unpack_scores
 from dmome_jax.errors import InputError, unknown
 from dmome_jax.operators.annealing.walk import Walk, Walked, walk
 from dmome_jax.operators.construction import STYLES
+from dmome_jax.operators.flow import build as flow
 from dmome_jax.operators.hashed_random import hashed_uniforms, seeds_for
 from dmome_jax.operators.pricing.search import Pricing
 from dmome_jax.operators.routes.timetable import schedule_of
+from dmome_jax.operators.windows import sweep as windows
 from dmome_jax.policies import POLICIES, Policy
 from dmome_jax.policies.base import require_count
 from dmome_jax.shop.instance import Instance
@@ -159,13 +161,14 @@ class DmomePlus:
 
     def init_cost(self, shop: Shop) -> int:
         """Return the evaluations of the start: a schedule of each style for each walker."""
-        return self._walkers * len(STYLES)
+        return self._walkers * (len(STYLES) + flow.style_count(shop))
 
     def step_cost(self, shop: Shop) -> int:
         """Return the most moves that a round's walks may try."""
-        walking = int(efforts(shop, self._walkers).sum()) * LONGEST_WALK
+        _, longest = _walk_lengths(shop)
+        walking = int(efforts(shop, self._walkers).sum()) * longest
         exploring = ceil(walking * REPLAN_SHARE / (1 - REPLAN_SHARE)) if self._explorers else 0
-        return walking + exploring + self._scouts * LONGEST_WALK
+        return walking + exploring + self._scouts * longest
 
     def step_stores(self, shop: Shop) -> int:
         """Return the most schedules that a round offers to the archive."""
@@ -176,7 +179,7 @@ class DmomePlus:
         shop, count = search.shop, self._walkers
         start_key, policy_key = jax.random.split(key)
         if self.constructive:
-            genotypes = constructed(search, start_key, count)
+            genotypes = with_flows(search, count, constructed(search, start_key, count))
         else:
             genotypes = random_genotypes(start_key, shop, self.init_cost(shop))
         search, scored, _ = search.offer(genotypes)
@@ -204,7 +207,7 @@ class DmomePlus:
         """Return the state and the round's tasks: the walkers', explorers' and scouts'."""
         walker_key, explorer_key, scout_key = jax.random.split(key, 3)
         # Rounds lengthen as the run goes on, so that a run of any length has many.
-        length = jnp.clip(state.tried / 8, SHORTEST_WALK, LONGEST_WALK).astype(jnp.int32)
+        length = jnp.clip(state.tried / 8, *_walk_lengths(search.shop)).astype(jnp.int32)
         priced = pricing_done(search, state.pricing)
         length = jnp.where(priced < 1, SHORTEST_WALK, length)
         # Walkers keep apart until their plans can be compared.
@@ -238,8 +241,11 @@ class DmomePlus:
         if turn:
             taken, genotype = take_turn(shop, turn, start.genotype, start.seed)
             start = start._replace(genotype=genotype)
-        walking = partial(walk, slots=self._slots(shop), give_up_early=self.give_up_early)
-        walked = native_for(shop)(walking)(shop, start)
+        if windows.applies(shop):
+            walked = windows.sweep(shop, start, self.give_up_early)
+        else:
+            walking = partial(walk, slots=self._slots(shop), give_up_early=self.give_up_early)
+            walked = native_for(shop)(walking)(shop, start)
         return Done(walked, packed_scores(shop, walked.best), pricing, taken)
 
     def absorb(
@@ -366,7 +372,7 @@ class DmomePlus:
         return search.repertoire.occupied < (self.cells or fitting)
 
     def _slots(self, shop: Shop) -> int:
-        return 24 if shop.operations <= 1000 else 8
+        return 1 if windows.applies(shop) else 24 if shop.operations <= 1000 else 8
 
     @property
     def _walkers(self) -> int:
@@ -390,3 +396,7 @@ class DmomePlus:
 def _scored(search: Search, genotypes: Genotype, scores: Scores) -> Scored:
     descriptors = search.settings.describe(search.shop, genotypes, scores)
     return Scored(genotypes, fitnesses_of(scores), descriptors, scores)
+
+
+def _walk_lengths(shop: Shop) -> tuple[int, int]:
+    return windows.walk_lengths(shop) if windows.applies(shop) else (SHORTEST_WALK, LONGEST_WALK)

@@ -1,5 +1,6 @@
 """The schedules that walkers start from."""
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -9,15 +10,29 @@ from dmome_jax.algorithms.plus.weights import energy_share, leanings, typical_op
 from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.operators.annealing.cost import weight_of
 from dmome_jax.operators.construction import STYLES, Style, construct
+from dmome_jax.operators.flow import build as flow
 from dmome_jax.shop.scores import Unit
 
 
 def constructed(search: Search, key: Array, walkers: int) -> Genotype:
     """Return (styles x walkers, n) a schedule of each style for each walker's weights."""
+    styles = Style(*np.repeat(STYLES, walkers, 0).T)
+    return construct(search.shop, key, *_costs(search, walkers, len(STYLES)), styles)
+
+
+def with_flows(search: Search, walkers: int, others: Genotype) -> Genotype:
+    """Return `others`, after a large shop's `flow` schedules for each walker's weights."""
+    if not flow.style_count(search.shop):
+        return others
+    flows = flow.build(search.shop, *_costs(search, walkers, 1))
+    return jax.tree.map(lambda *both: jnp.concatenate(both), flows, others)
+
+
+def _costs(search: Search, walkers: int, times: int) -> tuple[Array, Array]:
+    """(times x walkers,) each walker's cost of a tick and of a quantum."""
     shop = search.shop
-    leaning = jnp.tile(np.mean(leanings(shop, walkers), 0), len(STYLES))
+    leaning = jnp.tile(np.mean(leanings(shop, walkers), 0), times)
     weights = weights_for(search, leaning, jnp.full_like(leaning, 0.5))
     # Whatever is not energy is taken to gain from saving time.
     per_tick = (1 - energy_share(shop, weights)) / typical_operation(shop)[Unit.TIME]
-    styles = Style(*np.repeat(STYLES, walkers, 0).T)
-    return construct(shop, key, per_tick, weight_of(shop, weights, "energy"), styles)
+    return per_tick, weight_of(shop, weights, "energy")

@@ -3,6 +3,9 @@
 Tails leave closed time out, so in a shop with calendars they are too short, never too long.
 """
 
+from itertools import accumulate
+from typing import NamedTuple
+
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -20,6 +23,29 @@ from dmome_jax.operators.annealing.table import (
 )
 
 
+class WaysLayout(NamedTuple):
+    """Where each part of the ways begins in their one array.
+
+    First come the ways to the end from the next operation of each machine and job, and from each
+    vehicle's next pickup. Then that pickup's place and each machine's next family, plus one: 0 for
+    none.
+    """
+
+    jobs: int
+    vehicles: int
+    pickups: int
+    families: int
+    end: int
+
+
+def ways_layout(shop: Shop) -> WaysLayout:
+    """Return the layout of this shop's ways."""
+    places, fleet = shop.machines + 1, shop.vehicles + 1
+    return WaysLayout(
+        *accumulate([places, shop.jobs, fleet, fleet, places * bool(shop.changeovers)])
+    )
+
+
 def makespan_through(row: Row, times: Timeline) -> Array:
     """Return the least makespan, if all that follows this operation keeps its order."""
     return jnp.maximum(times.end + row.after_end, times.arrival + row.after_arrival)
@@ -31,16 +57,20 @@ def with_tails(shop: Shop, table: Array, order: Array, start: Array, closing: Ar
     Args:
         closing: (machines + 1,) ticks to count after each machine's last operation.
     """
-    # The way to the end from the next operation of each machine and job, and from each vehicle's
-    # next pickup. Then that pickup's place and each machine's next family, plus one: 0 for none.
-    job_at = shop.machines + 1
-    vehicle_at = job_at + shop.jobs
-    pickup_at = vehicle_at + shop.vehicles + 1
-    family_at = pickup_at + shop.vehicles + 1
+    ways = jnp.pad(closing, (0, ways_layout(shop).end - len(closing)))
+    ways = shop.window.ways if shop.window else ways
+    return extend_tails(shop, table, order, ways, start, shop.real_operations)[0]
+
+
+def extend_tails(
+    shop: Shop, table: Array, order: Array, ways: Array, start: Array, end: Array
+) -> tuple[Array, Array]:
+    """Return the table with tails for `order[start:end]`, and the `ways` moved back to `start`."""
+    job_at, vehicle_at, pickup_at, family_at, _ = ways_layout(shop)
 
     def step(index: Array, carry: tuple[Array, Array]) -> tuple[Array, Array]:
         table, ways = carry
-        one = load(order, shop.real_operations - 1 - index)
+        one = load(order, end - 1 - index)
         operation, vehicle = operation_of(one), vehicle_of(one)
         row = row_of(table, operation)
         by_machine = load(ways, row.machine)
@@ -68,5 +98,4 @@ def with_tails(shop: Shop, table: Array, order: Array, start: Array, closing: Ar
         table = with_cell(table, operation, COLUMN.after_end, after_end)
         return with_cell(table, operation, COLUMN.after_arrival, onward), ways
 
-    ways = jnp.pad(closing, (0, family_at - job_at + job_at * bool(shop.changeovers)))
-    return lax.fori_loop(0, shop.real_operations - start, step, (table, ways))[0]
+    return lax.fori_loop(0, end - start, step, (table, ways))

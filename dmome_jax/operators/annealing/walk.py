@@ -13,10 +13,11 @@ from dmome_jax.backend.loops import before_writes, load, store, when
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.decoder import count_trips, loads_of
 from dmome_jax.decoding.genotype import Genotype
-from dmome_jax.decoding.partial_schedule import place, vehicle_for
+from dmome_jax.decoding.partial_schedule import PartialSchedule, place, vehicle_for
 from dmome_jax.operators.annealing.best_seen import BestSeen, keep_if_best, nothing_seen
 from dmome_jax.operators.annealing.cost import Appraisal, CostWeights, appraise
 from dmome_jax.operators.annealing.fleet import is_set_aside, start_with_fleet
+from dmome_jax.operators.annealing.joints import joined
 from dmome_jax.operators.annealing.moves import DRAWS, Mix, Prefix, draw_move
 from dmome_jax.operators.annealing.table import (
     COLUMN,
@@ -37,6 +38,7 @@ from dmome_jax.operators.annealing.trial import (
     with_lead_times,
 )
 from dmome_jax.operators.hashed_random import uniforms
+from dmome_jax.shop.scores import Totals
 
 # Positions swept between two passes over the whole schedule, which renew the tails.
 STRETCH = 32
@@ -174,7 +176,7 @@ def _attempt(
 
         def judge(carry: tuple[_Sweep, Array]) -> tuple[_Sweep, Array]:
             sweep, _ = carry
-            totals = partial.totals(shop, guess.loads, _trips(shop, sweep.table, order))
+            totals = _totals(shop, partial, guess.loads, sweep.table, order)
             tried = appraise(shop, task.weights, totals)
             rise = tried.cost - sweep.now.cost
             climbed = sweep.climbed + jnp.maximum(rise, 0)
@@ -215,13 +217,20 @@ def _begin(shop: Shop, task: Walk, no_prefix: Prefix, slots: int) -> _Sweep:
         return prefix, entry(operation, vehicle)
 
     (partial, _), order = lax.scan(place_next, no_prefix, sequence)
-    totals = partial.totals(shop, loads_of(shop, machines), _trips(shop, table, order))
+    totals = _totals(shop, partial, loads_of(shop, machines), table, order)
     now = appraise(shop, task.weights, totals)
     seen = nothing_seen(slots, shop.operations)
     seen = keep_if_best(seen, task.by_cell, task.weights.steering, now, order, table)
     tried = jnp.int32(0)
     draws = uniforms(task.seed, tried, _DRAWS)
     return _Sweep(table, order, now, seen, tried, draws, jnp.float32(0))
+
+
+def _totals(
+    shop: Shop, partial: PartialSchedule, loads: Array, table: Array, order: Array
+) -> Totals:
+    totals = partial.totals(shop, loads, _trips(shop, table, order))
+    return joined(shop, partial, totals, table[:-1, COLUMN.machine]) if shop.window else totals
 
 
 def _trips(shop: Shop, table: Array, order: Array) -> Array:

@@ -1,0 +1,105 @@
+"""What only large shops get, on small ones: schedules by flow, and walks in windows."""
+
+from dataclasses import replace
+
+import jax
+import numpy as np
+import pytest
+
+import dmome_jax as dm
+from dmome_jax.decoding.arrays import as_shop
+from dmome_jax.decoding.decoder import score
+from dmome_jax.decoding.padding import padded_genotypes, padded_shop
+from dmome_jax.decoding.partial_schedule import PartialSchedule
+from dmome_jax.operators.annealing.tails import ways_layout
+from dmome_jax.operators.construction import construct
+from dmome_jax.operators.flow.build import build
+from dmome_jax.operators.windows import cut, sweep
+from tests.genotypes import drawn_genotypes
+from tests.operators.test_walk import PRICES, task_for
+
+DATED = replace(
+    dm.generate(30, 4, 3, due_dates=True, families=3, shifts=True),
+    return_to_depot=True,
+    handling=1,
+    pause=[True, False, True, True],
+)
+TIME, ENERGY = np.float32([[0.06, 0.0], [0.0, 0.001]])
+
+
+def scores_of(method, shop):
+    return jax.device_get(jax.jit(lambda shop: score(shop, method(shop, TIME, ENERGY)))(shop))
+
+
+def test_flows_are_feasible_with_every_feature_and_mind_due_dates():
+    shop = padded_shop(as_shop(DATED))
+    flows = scores_of(build, shop)
+    listed = scores_of(lambda shop, *costs: construct(shop, jax.random.key(0), *costs), shop)
+    assert flows.feasible.all() and len(flows.feasible) == 8
+    assert flows.tardiness.min() < 0.8 * listed.tardiness.min()
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(("vehicles", "gap"), [(0, 0.01), (1, 0.05), (8, 0.02)])
+def test_a_flow_ends_near_the_lower_bound(vehicles, gap):
+    instance = dm.generate(1000, 15, vehicles)
+    flows, bounds = scores_of(build, padded_shop(as_shop(instance))), dm.lower_bounds(instance)
+    assert flows.feasible.all()
+    assert bounds.makespan <= flows.makespan[0] <= (1 + gap) * bounds.makespan
+    assert bounds.energy <= flows.energy[1] < flows.energy[0]
+
+
+def test_a_window_knows_the_whole_shops_makespan_and_driving_after_any_reordering():
+    instance = dm.generate(10, 3, 2, families=3)
+    shop, start, end = as_shop(instance), 12, 32
+
+    @jax.jit
+    def true_and_estimated(genotype, shuffle):
+        totals, genes, origins = sweep._decode(shop, genotype)
+        last = np.zeros(ways_layout(shop).end, np.int32)
+        (ways,) = sweep._ways_after(shop, genes, last, np.int32([end]))
+        before = sweep._advance(shop, genes, PartialSchedule.start(shop), 0, start)
+        after = sweep._advance(shop, genes, before, start, end)
+        around = cut.Surroundings(genes.machines, origins, totals, before, after, ways)
+        operations = genes.order[start:end].sort()
+        small = cut.cut_out(shop, operations, around)
+        jobs = genotype.sequence.at[start:end].set(shop.job_of[operations][shuffle])
+        true, tried, _ = sweep._decode(shop, genotype._replace(sequence=jobs))
+        state = sweep._advance(shop, tried, before, start, end)
+        numbers = shop.job_of[operations[small.job_bounds[: end - start].clip(max=end - start - 1)]]
+        state = cut._narrowed(small, state, numbers)
+        return true, cut._joined_totals(small, state, genes.machines[operations])
+
+    makespans = set()
+    for seed in range(20):
+        genotype = jax.tree.map(lambda genes: genes[0], drawn_genotypes(instance, 1, seed))
+        genotype = genotype._replace(vehicles=np.abs(genotype.vehicles))
+        shuffle = np.random.default_rng(seed).permutation(end - start)
+        true, estimated = jax.device_get(true_and_estimated(genotype, shuffle))
+        assert true.completions.max() == estimated.completions.max()
+        for name in ("working", "changing_over", "loaded", "empty", "trips"):
+            np.testing.assert_array_equal(getattr(true, name), getattr(estimated, name), name)
+        makespans.add(int(true.completions.max()))
+    assert len(makespans) > 10
+
+
+def test_a_walk_in_windows_improves_and_reports_what_the_decoder_finds(monkeypatch):
+    monkeypatch.setattr(sweep, "SMALLEST", 32)
+    shop, task = padded_shop(as_shop(DATED)), task_for(DATED, temperature=0.0)
+    task = task._replace(genotype=padded_genotypes(shop, task.genotype))
+
+    @jax.jit
+    def walk_and_score(task):
+        walked = sweep.sweep(shop, task)
+        return walked, score(shop, walked.best)
+
+    costs = []
+    for seed in range(6):
+        walked, scores = jax.device_get(walk_and_score(task._replace(seed=np.uint32(seed))))
+        assert scores.feasible.all()
+        value = np.column_stack([scores.tardiness, scores.energy]) @ PRICES[:2]
+        np.testing.assert_allclose(walked.values, value, rtol=1e-5)
+        assert walked.cost <= walked.first_cost
+        costs.append(walked.first_cost)
+        task = task._replace(genotype=walked.genotype)
+    assert costs[-1] < 0.9 * costs[0]
