@@ -21,7 +21,7 @@ from dmome_jax.backend.kernels import batching, native
 from dmome_jax.backend.loops import load, store
 
 # XLA keeps a reduction of this many elements to itself. A longer one is folded into LANES.
-_LONGEST_REDUCTION, _LANES = 2048, 256
+LONGEST_REDUCTION, _LANES = 2048, 256
 _COMBINE: dict[str, Callable[[Array, Array], Array]] = {
     **dict.fromkeys(("add", "sum"), lax.add),
     **dict.fromkeys(("mul", "prod"), lax.mul),
@@ -166,7 +166,7 @@ def _scatter(how: str, operand: Array, indices: Array, updates: Array, **params:
 
 def _reduce(how: str, operand: Array, axes: Sequence[int], **_: Any) -> Array:
     reduce = getattr(lax, f"reduce_{how}")
-    if operand.size <= _LONGEST_REDUCTION:
+    if operand.size <= LONGEST_REDUCTION:
         return reduce(operand, axes)
     kept = [size for axis, size in enumerate(operand.shape) if axis not in axes]
     rows = jnp.moveaxis(operand, axes, range(len(axes))).reshape(-1, math.prod(kept))

@@ -12,6 +12,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from dmome_jax.backend.kernel_form import LONGEST_REDUCTION, kernel_form
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.own_scores import own_value
 from dmome_jax.shop.scores import PLAIN_OBJECTIVES, SCORES, Totals, Unit
@@ -112,7 +113,9 @@ def approximate(shop: Shop, totals: Totals, name: str) -> Array:
         value = _own(shop, totals, name)
         return jnp.where(jnp.isfinite(value), value, _UNUSABLE)
     as_floats = jax.tree.map(lambda total: jnp.asarray(total, jnp.float32), totals)
-    return SCORES[name].formula(shop.prices, as_floats)
+    formula = SCORES[name].formula
+    formula = kernel_form(formula) if shop.jobs > LONGEST_REDUCTION else formula
+    return formula(shop.prices, as_floats)
 
 
 def pack_scores(shop: Shop, totals: Totals, feasible: Array) -> PackedScores:

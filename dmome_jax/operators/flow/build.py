@@ -24,7 +24,7 @@ CAMPAIGN_STYLES = ((0.0, 30.0),)
 def style_count(shop: Shop) -> int:
     """Return how many schedules `build` makes for each pair of costs; 0 for an unsuited shop."""
     is_simple = shop.options.shape[1] <= MOST_OPTIONS or not shop.vehicles
-    suits = shop.operations > LEAST_OPERATIONS and is_simple
+    suits = shop.operations > LEAST_OPERATIONS and is_simple and not shop.underway
     return (1 + len(_styles_by_machines(shop))) * suits
 
 

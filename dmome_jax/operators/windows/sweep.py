@@ -63,7 +63,8 @@ def window_size(shop: Shop) -> int:
 
 def applies(shop: Shop) -> bool:
     """Return whether this shop is walked in windows."""
-    if shop.records_steps or shop.operations <= FEWEST_WINDOWS * window_size(shop):
+    is_large = shop.operations > FEWEST_WINDOWS * window_size(shop)
+    if not is_large or shop.records_steps or shop.underway:
         return False
     return all(name in _ESTIMATED or SCORES[name].unit is Unit.ENERGY for name in shop.objectives)
 
