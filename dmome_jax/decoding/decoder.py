@@ -34,8 +34,14 @@ def count_trips(shop: Shop, sources: Array, machines: Array) -> Array:
     return jnp.sum(sources != machines, dtype=jnp.int32) if shop.vehicles else jnp.int32(0)
 
 
-def replay(shop: Shop, genotype: Genotype) -> tuple[Totals, Array, Timeline]:
-    """Return one genotype's totals, () whether it is feasible, and its timeline."""
+def replay(
+    shop: Shop, genotype: Genotype, keeps_times: bool = True
+) -> tuple[Totals, Array, Timeline]:
+    """Return one genotype's totals, () whether it is feasible, and its timeline.
+
+    Args:
+        keeps_times: whether the caller uses the timeline. It changes the speed alone.
+    """
     sequence, machines, vehicles = as_int32(genotype)
     sources, places = sources_of(shop, machines), shop.machines + 1
 
@@ -58,7 +64,7 @@ def replay(shop: Shop, genotype: Genotype) -> tuple[Totals, Array, Timeline]:
         tally = store(store(tally, job, operation + 1), loads_at + machine, worked)
         step = Step(job, machine, load(sources, operation), duration, family_of(shop, operation))
         vehicle = vehicle_for(shop, partial, step, load(vehicles, operation) + 1)
-        partial, times = place(shop, partial, step, vehicle)
+        partial, times = place(shop, partial, step, vehicle, keeps_times)
         return (partial, store(tally, signs_at, signs)), times._replace(operation=operation)
 
     start = PartialSchedule.start(shop), jnp.pad(shop.job_bounds[:-1], (0, places + 1))
@@ -83,7 +89,7 @@ def _packed(shop: Shop, genotype: Genotype) -> tuple[PackedScores, Timeline]:
 
 
 def _packed_only(shop: Shop, genotype: Genotype) -> PackedScores:
-    return _packed(shop, genotype)[0]
+    return pack_scores(shop, *replay(shop, genotype, keeps_times=False)[:2])
 
 
 def _scored_outside_kernels(shop: Shop, genotypes: Genotype) -> tuple[PackedScores, Timeline]:

@@ -269,7 +269,7 @@ def _vehicle_in_service(shop: Shop, partial: PartialSchedule, step: Step, wanted
 
 
 def place(
-    shop: Shop, partial: PartialSchedule, step: Step, vehicle: Array
+    shop: Shop, partial: PartialSchedule, step: Step, vehicle: Array, keeps_times: bool = False
 ) -> tuple[PartialSchedule, Timeline]:
     """Return the schedule with one more operation, and that operation's times.
 
@@ -277,6 +277,8 @@ def place(
 
     Args:
         vehicle: as `vehicle_for` gives it.
+        keeps_times: whether a loop stores the times. XLA would then copy every job's cell at each
+            step, unless they are all read first.
     """
     cells, at, (job, machine, source, duration, family) = partial.cells, partial.at, step
     # Indices known to be in range spare LLVM a clamp at every cell.
@@ -322,6 +324,10 @@ def place(
         changes.append(begins - free)
     if shop.records_steps or shop.underway:
         add(at.next_step + job, 1)
+    if keeps_times:
+        ready, begins, changeover, origin, departure, pickup, arrival = before_writes(
+            ready, begins, changeover, origin, departure, pickup, arrival
+        )
     shift = [at.closed_before + on, at.closes + on] if shop.calendars else []
     arrival, prepared, idles, *values = before_writes(
         *(arrival, begins + changeover, cells[at.idles]),
