@@ -50,8 +50,8 @@ def _build(
 ) -> Genotype:
     """(styles, n) the orders of one routing."""
     shop, network, queueing, ranks, thrift = shared
-    machines, fleet_use = route(shop, network, *costs)
-    carried = by_vehicles.sequence(shop, network.way_back, queueing, machines, fleet_use)
+    machines, loads = route(shop, network, *costs)
+    carried = by_vehicles.sequence(shop, network, queueing, machines, loads)
     built = jax.tree.map(lambda genes: genes[None], carried)
     if styles := _styles_by_machines(shop):
         pulled = jax.lax.map(

@@ -16,12 +16,16 @@ from dmome_jax.decoding import timing
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.genotype import Genotype, blank_genotype, with_operation
 from dmome_jax.decoding.partial_schedule import PartialSchedule, Step, place, vehicle_for
+from dmome_jax.operators.flow.routing import Network
 
 NO_JOB = -1
 # What a tick of waiting costs a vehicle at least, beside a tick of empty driving.
 LEAST_HASTE = 0.15
 # A tick of changeover counts as this many by which a machine is busy.
 CHANGEOVER_WEIGHT = 8
+# A machine's need of work is judged by when it is free, and by this share by how much of its load
+# it has had. Without that, the busiest machines' jobs gather, and the fleet waits for them at last.
+PACING = 0.5
 # The stock at a place grows with the root of its operations, as chance swings do. A job more in a
 # queue is worth this share of a mean leg.
 STOCK, PER_JOB = 0.6, 0.02
@@ -49,6 +53,7 @@ class _Floor(NamedTuple):
     Attributes:
         links: (jobs + places,) the next job in the queue, after each job and at each place.
         lasts, lengths: (places,) each queue's last link, and its jobs.
+        worked: (places,) the ticks of work that each machine has been given.
     """
 
     partial: PartialSchedule
@@ -57,6 +62,7 @@ class _Floor(NamedTuple):
     links: Array
     lasts: Array
     lengths: Array
+    worked: Array
     position: Array
 
 
@@ -72,18 +78,19 @@ def queueing_for(shop: Shop, order: Array) -> Queueing:
 
 
 def sequence(
-    shop: Shop, way_back: Array, queueing: Queueing, machines: Array, fleet_use: Array
+    shop: Shop, network: Network, queueing: Queueing, machines: Array, loads: Array
 ) -> Genotype:
     """Return the genotype of these machines (n,). For a kernel.
 
     Args:
-        way_back: (places,) as in `routing.Network`.
-        fleet_use: () the fleet's load as a share of the greatest.
+        loads: (places,) as `routing.route` gives them.
     """
+    ends, way_back = loads * network.stretch, network.way_back
+    fleet_use, paces = ends[0] / jnp.maximum(ends.max(), 1), ends.max() / jnp.maximum(loads, 1)
 
     def serve(floor: _Floor) -> _Floor:
         source, wanted, by = before_writes(*_next_queue(shop, way_back, queueing, fleet_use, floor))
-        link = _link_to_next_job(shop, machines, floor, source, by)
+        link = _link_to_next_job(shop, machines, paces, floor, source, by)
         job = load(floor.links, link)
         link, job, follower, operation, end, last, length = before_writes(
             *(link, job, load(floor.links, job)),
@@ -99,16 +106,17 @@ def sequence(
             return (at == operation) | ((at < end) & (load(machines, at) == here))
 
         def run(carry: tuple[Any, ...]) -> tuple[Any, ...]:
-            partial, genotype, at, here = carry
+            partial, genotype, worked, at, here = carry
             machine, position = load(machines, at), floor.position + at - operation
             machine, duration = before_writes(machine, timing.duration_on(shop, at, machine))
             step = Step(job, machine, here, duration, timing.family_of(shop, at))
             vehicle = vehicle_for(shop, partial, step, wanted)
             genotype = with_operation(genotype, position, job, at, machine, vehicle)
-            return place(shop, partial, step, vehicle)[0], genotype, at + 1, machine
+            worked = store(worked, machine, load(worked, machine) + duration)
+            return place(shop, partial, step, vehicle)[0], genotype, worked, at + 1, machine
 
-        start = floor.partial, floor.genotype, operation, source
-        partial, genotype, reached, machine = lax.while_loop(stays, run, start)
+        start = floor.partial, floor.genotype, floor.worked, operation, source
+        partial, genotype, worked, reached, machine = lax.while_loop(stays, run, start)
         goes_on = reached < end
         last, length = before_writes(load(lasts, machine), load(lengths, machine))
         return _Floor(
@@ -119,13 +127,14 @@ def sequence(
             links=store(links, jnp.where(goes_on, last, job), job),
             lasts=store(lasts, machine, jnp.where(goes_on, job, last)),
             lengths=store(lengths, machine, length + goes_on),
+            worked=worked,
             position=floor.position + reached - operation,
         )
 
     places = jnp.arange(shop.machines + 1, dtype=jnp.int32)
     empty = _Floor(
         *(PartialSchedule.start(shop), blank_genotype(shop), shop.job_bounds[:-1]),
-        *(queueing.links, shop.jobs + places, jnp.zeros_like(places), jnp.int32(0)),
+        *(queueing.links, shop.jobs + places, 0 * places, 0 * places, jnp.int32(0)),
     )
     return lax.while_loop(lambda at: at.position < shop.real_operations, serve, empty).genotype
 
@@ -151,9 +160,9 @@ def _next_queue(
 
 
 def _link_to_next_job(
-    shop: Shop, machines: Array, floor: _Floor, source: Array, by: Array
+    shop: Shop, machines: Array, paces: Array, floor: _Floor, source: Array, by: Array
 ) -> Array:
-    """The link to the job, of those ready `by` then at `source`, whose machine is free first."""
+    """The link to the job, of those ready `by` then at `source`, whose machine is neediest."""
 
     def goes_on(carry: tuple[Array, ...]) -> Array:
         job = load(floor.links, carry[1])
@@ -166,7 +175,8 @@ def _link_to_next_job(
         machine = load(machines, operation)
         change = floor.partial.changeover_to(shop, machine, timing.family_of(shop, operation))
         free = timing.end_moment(shop, machine, floor.partial.free_of(machine))
-        need = free.astype(jnp.float32) + CHANGEOVER_WEIGHT * change.astype(jnp.float32)
+        paced = load(floor.worked, machine) * load(paces, machine)
+        need = free + PACING * (paced - free) + CHANGEOVER_WEIGHT * change.astype(jnp.float32)
         return seen + 1, job, jnp.where(need < soonest, link, best), jnp.minimum(need, soonest)
 
     head = shop.jobs + source

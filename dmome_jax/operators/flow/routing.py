@@ -62,7 +62,7 @@ def network_of(shop: Shop) -> Network:
 
 
 def route(shop: Shop, network: Network, per_tick: Array, per_quantum: Array) -> tuple[Array, Array]:
-    """Return (n,) machines, and () the fleet's load as a share of the greatest. For a kernel.
+    """Return (n,) machines, and (places,) the ticks of their loads. For a kernel.
 
     Args:
         per_tick, per_quantum: () the cost of the makespan and of energy.
@@ -111,8 +111,7 @@ def route(shop: Shop, network: Network, per_tick: Array, per_quantum: Array) -> 
     loads = lax.fori_loop(0, shop.real_jobs, lambda job, so: loaded(so, machines, job, 1.0), blank)
     start = machines, jnp.zeros_like(shop.options), loads, blank
     machines, _, loads, _ = lax.fori_loop(0, PRICING_PASSES + EVENING_PASSES, one_pass, start)
-    ends = loads * network.stretch
-    return machines, ends[0] / jnp.maximum(ends.max(), 1)
+    return machines, loads
 
 
 def _operations_of(shop: Shop, job: Array) -> tuple[Array, Array]:
