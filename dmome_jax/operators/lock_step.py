@@ -86,7 +86,7 @@ def climb(shop: Shop, task: Climb, steps: int, neighbours: int) -> Genotype:
 
 def _cost(shared: tuple[Shop, CostWeights], genotype: Genotype) -> Array:
     shop, weights = shared
-    totals, feasible, _ = replay(shop, genotype)
+    totals, feasible, _ = replay(shop, genotype, keeps_times=False)
     return jnp.where(feasible, appraise(shop, weights, totals).cost, jnp.inf)
 
 

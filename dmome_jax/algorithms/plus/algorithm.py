@@ -15,7 +15,7 @@ from dmome_jax.algorithms.base import Info, Scored, Search, parallel_step
 from dmome_jax.algorithms.plus import cooling
 from dmome_jax.algorithms.plus.aims import REPLAN_SHARE, explorers_share
 from dmome_jax.algorithms.plus.allocation import Pretrained
-from dmome_jax.algorithms.plus.constructed import constructed, with_flows
+from dmome_jax.algorithms.plus.constructed import first_schedules, first_styles
 from dmome_jax.algorithms.plus.explorers import absorb_explorers, first_explorers, plan_explorers
 from dmome_jax.algorithms.plus.fillers import no_fills
 from dmome_jax.algorithms.plus.findings import Findings, findings_of
@@ -55,8 +55,6 @@ from dmome_jax.decoding.own_scores import native_for
 from dmome_jax.decoding.scoring import PackedScores, Scores, unpack_scores
 from dmome_jax.errors import InputError, unknown
 from dmome_jax.operators.annealing.walk import Walk, Walked, walk
-from dmome_jax.operators.construction import STYLES
-from dmome_jax.operators.flow import build as flow
 from dmome_jax.operators.hashed_random import hashed_uniforms, seeds_for
 from dmome_jax.operators.pricing.search import Pricing
 from dmome_jax.operators.routes.timetable import schedule_of
@@ -161,7 +159,7 @@ class DmomePlus:
 
     def init_cost(self, shop: Shop) -> int:
         """Return the evaluations of the start: a schedule of each style for each walker."""
-        return self._walkers * (len(STYLES) + flow.style_count(shop))
+        return self._walkers * first_styles(shop)
 
     def step_cost(self, shop: Shop) -> int:
         """Return the most moves that a round's walks may try."""
@@ -179,7 +177,7 @@ class DmomePlus:
         shop, count = search.shop, self._walkers
         start_key, policy_key = jax.random.split(key)
         if self.constructive:
-            genotypes = with_flows(search, count, constructed(search, start_key, count))
+            genotypes = first_schedules(search, start_key, count)
         else:
             genotypes = random_genotypes(start_key, shop, self.init_cost(shop))
         search, scored, _ = search.offer(genotypes)

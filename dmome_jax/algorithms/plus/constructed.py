@@ -1,12 +1,12 @@
 """The schedules that walkers start from."""
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
 from dmome_jax.algorithms.base import Search
 from dmome_jax.algorithms.plus.weights import energy_share, leanings, typical_operation, weights_for
+from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.operators.annealing.cost import weight_of
 from dmome_jax.operators.construction import STYLES, Style, construct
@@ -20,12 +20,16 @@ def constructed(search: Search, key: Array, walkers: int) -> Genotype:
     return construct(search.shop, key, *_costs(search, walkers, len(STYLES)), styles)
 
 
-def with_flows(search: Search, walkers: int, others: Genotype) -> Genotype:
-    """Return `others`, after a large shop's `flow` schedules for each walker's weights."""
-    if not flow.style_count(search.shop):
-        return others
-    flows = flow.build(search.shop, *_costs(search, walkers, 1))
-    return jax.tree.map(lambda *both: jnp.concatenate(both), flows, others)
+def first_schedules(search: Search, key: Array, walkers: int) -> Genotype:
+    """Return (`first_styles` x walkers, n) schedules: by `flow`, or else `constructed`."""
+    if flow.applies(search.shop):
+        return flow.build(search.shop, *_costs(search, walkers, 1))
+    return constructed(search, key, walkers)
+
+
+def first_styles(shop: Shop) -> int:
+    """Return how many first schedules each walker gets."""
+    return flow.style_count(shop) if flow.applies(shop) else len(STYLES)
 
 
 def _costs(search: Search, walkers: int, times: int) -> tuple[Array, Array]:

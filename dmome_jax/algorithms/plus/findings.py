@@ -48,5 +48,7 @@ def findings_of(shop: Shop, settings: ArchiveSettings, explorers: Explorers) -> 
     ]
     genes = np.hstack(jax.tree.leaves(best.genotypes))
     found = np.flatnonzero(np.isfinite(best.fitnesses[:, 0]))
-    distinct = found[np.sort(np.unique(genes[found], axis=0, return_index=True)[1])]
+    distinct = np.sort(
+        np.fromiter({genes[row].tobytes(): row for row in found[::-1]}.values(), int)
+    )
     return Findings(searched, jax.tree.map(lambda leaf: leaf[distinct], best))

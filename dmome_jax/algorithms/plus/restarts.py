@@ -15,7 +15,13 @@ from dmome_jax.backend.loops import when
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.scoring import Scores
 from dmome_jax.operators.annealing.walk import Walk
-from dmome_jax.operators.pricing.search import Pricing, first_pricing, price_and_dispatch
+from dmome_jax.operators.pricing.search import (
+    LONGEST_DISPATCH,
+    Pricing,
+    first_pricing,
+    price_and_dispatch,
+    rankings,
+)
 
 # Pricing ends after this many steps, or this share of the budget.
 MOST_PRICE_STEPS, PRICING_SHARE = 160, 0.3
@@ -37,8 +43,8 @@ class Restart(NamedTuple):
 
 
 def pricings_for(shop: Shop, constructed: Scores, walkers: int) -> Pricing | None:
-    """Return each walker's first prices, or None if no objective is about due dates."""
-    if not shop.minds_due_dates:
+    """Return each walker's first prices, or None without due dates or in a huge shop."""
+    if not shop.minds_due_dates or rankings(shop) > LONGEST_DISPATCH:
         return None
     span = jnp.minimum(constructed.makespan.min() * shop.ticks_per_unit, 2**30)
     return jax.vmap(lambda _: first_pricing(shop, span))(jnp.arange(walkers))

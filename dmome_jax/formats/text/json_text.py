@@ -11,6 +11,7 @@ from dmome_jax.shop.values import count, shown
 MAX_NESTING = 32
 
 _TOO_DEEP = f"lists and objects are nested too deeply: the limit is {MAX_NESTING} levels"
+_ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
 
 
 def loads(text: str, most_containers: int) -> Any:
@@ -55,7 +56,7 @@ def require_format(stated: Any, known: int) -> None:
 
 def inline(value: Any) -> str:
     """Return `value` as JSON on one line, with its letters unescaped."""
-    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    return _ENCODER.encode(value)
 
 
 def block(lines: Iterable[str], brackets: str, depth: int) -> str:

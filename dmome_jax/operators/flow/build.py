@@ -12,8 +12,8 @@ from dmome_jax.operators.flow import by_machines, by_vehicles
 from dmome_jax.operators.flow.routing import Network, network_of, route
 from dmome_jax.operators.flow.urgency import job_ranks
 
-# A smaller shop is soon annealed past these schedules, and is spared compiling this.
-LEAST_OPERATIONS = 1536
+# In a smaller shop, filling and emptying the queues is much of the schedule.
+FEWEST_OPERATIONS, FEWEST_JOBS, JOBS_A_MACHINE = 1536, 384, 4
 # With vehicles, a route's step compares every pair of options.
 MOST_OPTIONS = 48
 # Orders by machines: the triage of `job_ranks`, and the factor on what a machine's time is worth.
@@ -21,11 +21,17 @@ DATED_STYLES = ((0.5, 1.0), (1.3, 1.0), (1.3, 4.0))
 CAMPAIGN_STYLES = ((0.0, 30.0),)
 
 
-def style_count(shop: Shop) -> int:
-    """Return how many schedules `build` makes for each pair of costs; 0 for an unsuited shop."""
+def applies(shop: Shop) -> bool:
+    """Return whether a shop has jobs enough to flow. A replan never does: it starts from a plan."""
+    is_large = shop.operations > FEWEST_OPERATIONS and shop.jobs > FEWEST_JOBS
+    is_busy = shop.jobs >= JOBS_A_MACHINE * shop.machines
     is_simple = shop.options.shape[1] <= MOST_OPTIONS or not shop.vehicles
-    suits = shop.operations > LEAST_OPERATIONS and is_simple and not shop.underway
-    return (1 + len(_styles_by_machines(shop))) * suits
+    return is_large and is_busy and is_simple and not shop.underway
+
+
+def style_count(shop: Shop) -> int:
+    """Return how many schedules `build` makes for each pair of costs."""
+    return 1 + len(_styles_by_machines(shop))
 
 
 def build(shop: Shop, per_tick: Array, per_quantum: Array) -> Genotype:

@@ -23,6 +23,8 @@ from dmome_jax.operators.pricing.relaxation import (
 PRICE_STEPS = 4
 # Rules are tried in pairs: this many, or as many as rank this many waiting jobs in all.
 MOST_PAIRS, MOST_RANKINGS = 8, 1_000_000
+# A shop in which one dispatch ranks more than this is not priced: a round would take seconds.
+LONGEST_DISPATCH = 4_000_000
 # How far a tried rule may be from the present one, as the log of a ratio.
 SPREAD = 0.7
 
@@ -32,6 +34,11 @@ class Pricing(NamedTuple):
 
     search: PriceSearch
     rule: Array
+
+
+def rankings(shop: Shop) -> int:
+    """Return about how many waiting jobs one dispatch ranks."""
+    return shop.options.size * shop.jobs // shop.machines + 1
 
 
 def first_pricing(shop: Shop, span: Array) -> Pricing:
@@ -52,8 +59,7 @@ def price_and_dispatch(
         0, PRICE_STEPS, lambda _, search: adjust_prices(shop, relaxed, search, seed), pricing.search
     )
     # An evolution strategy with mirrored samples.
-    rankings = shop.options.size * shop.jobs // shop.machines + 1
-    pairs = min(max(MOST_RANKINGS // rankings, 1), MOST_PAIRS)
+    pairs = min(max(MOST_RANKINGS // rankings(shop), 1), MOST_PAIRS)
     draws = uniforms(seed, jnp.int32(-1), pairs * (len(Rule._fields) + 1))
     draws = draws.reshape(pairs, -1)
     changes = SPREAD * (2 * draws[:, 1:] - 1)

@@ -127,6 +127,8 @@ def _ties(trips: Sequence[Trip]) -> Iterator[list[Trip]]:
 def _extended(
     routes: list[Route], tied: list[Trip], travel: Matrix, orders: int | None
 ) -> list[Route]:
+    if len(routes) == len(tied) == 1:
+        return [only] if (only := routes[0].then(tied[0], travel)) else []
     longer: dict[tuple[int, Decimal, int], Route] = {}
     kept: Counter[int] = Counter()
     for route in routes:

@@ -94,8 +94,9 @@ class Rulebook:
 
     def back_in_service(self, vehicle: int, delivery: Decimal) -> Decimal:
         """Return the end of a vehicle's last outage that begins before a `delivery`, or 0."""
-        situation = self.instance.situation
-        spans = self._spans(situation.vehicle_outages(vehicle) if situation else [])
+        if not (situation := self.instance.situation):
+            return Decimal(0)
+        spans = self._spans(situation.vehicle_outages(vehicle))
         return max((end for begin, end in spans if begin < delivery), default=Decimal(0))
 
     def open_between(self, machine: int, begin: Decimal, end: Decimal) -> Decimal:
