@@ -19,7 +19,7 @@ from dmome_jax.shop.scores import SCORES
 _PLAIN_AXES = Axis("transports", 0, 1, True), Axis("idles", 0, 1, True)
 # Checking and writing a schedule takes Python some 40 µs a step. So the front of a shop with more
 # steps than the first number is thinned to the second in all, but keeps the third's schedules.
-LARGE_SHOP, MOST_FRONT_STEPS, FEWEST_ON_FRONT = 1000, 120_000, 8
+LARGE_SHOP, MOST_FRONT_STEPS, FEWEST_ON_FRONT = 1000, 120_000, 5
 
 
 class _Slots(NamedTuple):

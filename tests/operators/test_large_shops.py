@@ -8,15 +8,15 @@ import pytest
 
 import dmome_jax as dm
 from dmome_jax.decoding.arrays import as_shop
-from dmome_jax.decoding.decoder import score
+from dmome_jax.decoding.decoder import score, trace
 from dmome_jax.decoding.padding import padded_genotypes, padded_shop
 from dmome_jax.decoding.partial_schedule import PartialSchedule
 from dmome_jax.operators.annealing.tails import ways_layout
 from dmome_jax.operators.construction import construct
-from dmome_jax.operators.flow.build import build
+from dmome_jax.operators.flow.build import applies, build
 from dmome_jax.operators.windows import cut, sweep
 from tests.genotypes import drawn_genotypes
-from tests.operators.test_walk import PRICES, task_for
+from tests.operators.test_walk import PRICES, copies_by_loop, task_for
 
 DATED = replace(
     dm.generate(30, 4, 3, due_dates=True, families=3, shifts=True),
@@ -31,6 +31,28 @@ def scores_of(method, shop):
     return jax.device_get(jax.jit(lambda shop: score(shop, method(shop, TIME, ENERGY)))(shop))
 
 
+def test_thousands_of_jobs_are_decoded_in_a_kernel_that_copies_nothing_at_each_step():
+    jobs = 4200
+    instance = dm.Instance.from_lists([[{1: 2}]] * jobs, 1, 2, [[0, 1], [1, 0]])
+    ones = np.ones((1, jobs), np.int32)
+    arguments = as_shop(instance), dm.Genotype(ones.cumsum(1, np.int32) - 1, ones, 0 * ones)
+    compiled = jax.jit(trace).lower(*arguments).compile()
+    assert compiled(*arguments)[0].makespan == 1 + 2 * jobs
+    steps = [sizes for body, sizes in copies_by_loop(compiled.as_text()) if " while(" not in body]
+    assert steps and all(size < jobs for sizes in steps for size in sizes)
+
+
+def test_only_new_plans_of_many_jobs_flow_or_are_walked_in_windows():
+    def used(shop):
+        return applies(shop), sweep.applies(shop)
+
+    large = padded_shop(as_shop(dm.generate(700, 10)))
+    assert used(large) == (True, True)
+    assert used(large.replace(underway="a replan's state")) == (False, False)
+    assert used(padded_shop(as_shop(dm.generate(100, 20, operations=20)))) == (False, False)
+    assert used(padded_shop(as_shop(dm.generate(100, 20, operations=40)))) == (False, True)
+
+
 def test_flows_are_feasible_with_every_feature_and_mind_due_dates():
     shop = padded_shop(as_shop(DATED))
     flows = scores_of(build, shop)
@@ -40,9 +62,11 @@ def test_flows_are_feasible_with_every_feature_and_mind_due_dates():
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize(("vehicles", "gap"), [(0, 0.01), (1, 0.05), (8, 0.02)])
-def test_a_flow_ends_near_the_lower_bound(vehicles, gap):
-    instance = dm.generate(1000, 15, vehicles)
+@pytest.mark.parametrize(
+    ("machines", "vehicles", "gap"), [(15, 0, 0.01), (50, 2, 0.04), (15, 8, 0.02)]
+)
+def test_a_flow_ends_near_the_lower_bound(machines, vehicles, gap):
+    instance = dm.generate(1000, machines, vehicles)
     flows, bounds = scores_of(build, padded_shop(as_shop(instance))), dm.lower_bounds(instance)
     assert flows.feasible.all()
     assert bounds.makespan <= flows.makespan[0] <= (1 + gap) * bounds.makespan

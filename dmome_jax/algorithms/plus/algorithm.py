@@ -95,7 +95,7 @@ class DmomePlus:
             objective), or as many as the hardware runs at once.
         scouts: short walks a round toward empty and weak cells. By default one for each walker.
         explorers: walks a round under limits on the descriptors and the fleet. By default half
-            as many as the walkers, or none if there are no scouts.
+            as many as the walkers, or none in a large shop or without scouts.
         policy: a name or a policy object. It shares the time for the makespan among the methods.
         methods: those that it may choose, of "walk", "tabu" and "routes".
         parents: where tabu searches start: between "elites" that are kept apart, members of a
@@ -145,9 +145,10 @@ class DmomePlus:
     def sized_for(self, shop: Shop, platform: str, device_count: int) -> "DmomePlus":
         """Return these settings with enough walkers for the hardware."""
         at_once = max(core_count(), device_count) if platform == "cpu" else 512 * device_count
-        return replace(
-            self, walkers=self.walkers or max(8 if len(shop.varying) > 1 else 4, at_once)
-        )
+        walkers = self.walkers or max(8 if len(shop.varying) > 1 else 4, at_once)
+        # A walk in windows changes too little of a schedule to reach an explorer's limit.
+        explorers = 0 if self.explorers is None and windows.applies(shop) else self.explorers
+        return replace(self, walkers=walkers, explorers=explorers)
 
     def takes_padding(self) -> bool:
         """Return whether the shop may be padded to its size class. A subclass may not expect it."""

@@ -48,7 +48,6 @@ def findings_of(shop: Shop, settings: ArchiveSettings, explorers: Explorers) -> 
     ]
     genes = np.hstack(jax.tree.leaves(best.genotypes))
     found = np.flatnonzero(np.isfinite(best.fitnesses[:, 0]))
-    distinct = np.sort(
-        np.fromiter({genes[row].tobytes(): row for row in found[::-1]}.values(), int)
-    )
+    firsts = {genes[row].tobytes(): row for row in found[::-1]}
+    distinct = np.array(sorted(firsts.values()), int)
     return Findings(searched, jax.tree.map(lambda leaf: leaf[distinct], best))

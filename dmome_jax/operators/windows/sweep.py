@@ -31,7 +31,7 @@ EACH_MACHINE, SMALLEST, LARGEST = 5, 256, 1024
 # A shop of fewer windows than this is walked whole.
 FEWEST_WINDOWS = 12
 # A walk takes at most this many windows, and no more than have this many moves a position.
-MOST_WINDOWS, MOVES_A_POSITION = 64, 8
+MOST_WINDOWS, MOVES_A_POSITION = 32, 8
 # A position gets few moves, so a rise is seldom made good. Windows take this share of the walk's
 # temperature, and their climb counts as much more.
 COOLER = 0.02

@@ -1,11 +1,14 @@
 """The checker's own calendar. It counts whole weeks, where the decoder's lists every window."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from itertools import accumulate
 
 Span = tuple[Decimal, Decimal]
+# A large schedule names each moment many times. This many are worked out only once.
+REMEMBERED = 2**16
 
 
 class Spans:
@@ -56,7 +59,7 @@ class OpeningHours:
     """
 
     def __init__(
-        self, closures: Iterable[Span], shifts: list[Span], week: Decimal, time_zero: Decimal
+        self, closures: Iterable[Span], shifts: Sequence[Span], week: Decimal, time_zero: Decimal
     ) -> None:
         self._week, self._time_zero, zero = week, time_zero, Decimal(0)
         past_sunday = [(zero, end - week) for _, end in shifts if end > week]
@@ -66,6 +69,7 @@ class OpeningHours:
         # The same closures, on a clock that runs only during shifts.
         edges = list(map(self._on_shift_until, self._closures.edges))
         self._lost = Spans(zip(edges[::2], edges[1::2], strict=True))
+        self._open_until = lru_cache(REMEMBERED)(self._work_out_open_until)
 
     def is_open(self, time: Decimal, *, just_before: bool = False) -> bool:
         """Return whether the machine is open at `time`, or in the instant just before it."""
@@ -80,8 +84,7 @@ class OpeningHours:
 
     def open_between(self, begin: Decimal, end: Decimal) -> Decimal:
         """Return for how long the machine is open from `begin` to `end`."""
-        first, last = self._on_shift_until(begin), self._on_shift_until(end)
-        return last - first - (self._lost.length_until(last) - self._lost.length_until(first))
+        return self._open_until(end) - self._open_until(begin)
 
     def first_open(self, time: Decimal) -> Decimal:
         """Return the first moment from `time` on at which the machine is open."""
@@ -93,9 +96,7 @@ class OpeningHours:
 
     def _after_working(self, time: Decimal, length: Decimal, *, last: bool) -> Decimal:
         """The inverse of `open_between`. Of closed time, it gives the first or `last` moment."""
-        on_shift = self._on_shift_until(time)
-        worked = on_shift - self._lost.length_until(on_shift) + length
-        on_shift = self._lost.moment_outside(worked, last=last)
+        on_shift = self._lost.moment_outside(self._open_until(time) + length, last=last)
         if self._shifts is None:
             return on_shift
         weekly = self._shifts.length_until(self._week)
@@ -103,6 +104,10 @@ class OpeningHours:
         if not (rest or last):
             weeks, rest = weeks - 1, weekly
         return weeks * self._week + self._shifts.moment_inside(rest, last=last) - self._time_zero
+
+    def _work_out_open_until(self, time: Decimal) -> Decimal:
+        on_shift = self._on_shift_until(time)
+        return on_shift - self._lost.length_until(on_shift)
 
     def _on_shift_until(self, time: Decimal) -> Decimal:
         if self._shifts is None:

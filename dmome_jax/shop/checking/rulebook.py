@@ -1,11 +1,11 @@
 """A shop as the checker sees it: exact times, its own calendars and changeovers, and its words."""
 
 from decimal import Context, Decimal
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import product
 from typing import Any
 
-from dmome_jax.shop.checking.opening_hours import OpeningHours, Span
+from dmome_jax.shop.checking.opening_hours import REMEMBERED, OpeningHours, Span
 from dmome_jax.shop.checking.past import Past
 from dmome_jax.shop.checking.routes import Route
 from dmome_jax.shop.instance import Instance, Rules
@@ -44,6 +44,7 @@ class Rulebook:
             row[:3]: (number, time(row.time)) for number, row in enumerate(instance.changeovers)
         }
         self.changeover = cache(self._changeover)
+        self._from_float = lru_cache(REMEMBERED)(self._exactly)
 
     @cached_property
     def past(self) -> Past:
@@ -56,6 +57,9 @@ class Rulebook:
 
     def stated_time(self, stated: Any) -> Decimal | None:
         """Return a time that a schedule states, exactly; None unless it is a number from 0 on."""
+        return self._from_float(stated) if type(stated) is float else self._exactly(stated)
+
+    def _exactly(self, stated: Any) -> Decimal | None:
         time = as_decimal(stated)
         if time is None or not time.is_finite() or not 0 <= time < _LATEST:
             return None
@@ -75,7 +79,7 @@ class Rulebook:
         for shift in shop.shifts:
             spans = [(begin * second, end * second) for begin, end in shift.spans]
             shifts.setdefault(shift.machine, []).extend(spans)
-        hours, week = {}, 7 * 24 * 3600 * second
+        hours, week, shared = {}, 7 * 24 * 3600 * second, cache(OpeningHours)
         for machine, windows in enumerate(shop.closed, 1):
             own = shifts.get(machine) or shifts.get(None, [])
             closures = [(self.in_parts(begin), self.in_parts(end)) for begin, end in windows]
@@ -83,7 +87,7 @@ class Rulebook:
                 shop.situation.machine_outages(machine) if shop.situation else []
             )
             if own or closures:
-                hours[machine] = OpeningHours(closures, own, week, since_monday * second)
+                hours[machine] = shared(tuple(closures), tuple(own), week, since_monday * second)
         return hours
 
     def _spans(self, outages: list[Outage]) -> list[Span]:
