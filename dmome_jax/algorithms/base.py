@@ -129,6 +129,8 @@ class Algorithm(Protocol):
     So is `sized_for(shop, platform, device_count)`, which returns the algorithm to run there.
     And `findings(shop, settings, state)` returns what the last state adds to the result, as
     `plus.findings.Findings`.
+    `schedules_without_genotype(instance, repertoire, state)` returns those that only the state
+    holds. Progress and targets see them through the state's () `least_first_objective`.
     If `takes_padding()` is true, the shop is padded to its size class: see `decoding.padding`.
     """
 

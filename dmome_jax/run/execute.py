@@ -74,7 +74,7 @@ def execute(
         facts["notes"] = saved.notes
     repertoire, searched = _with_findings(run, runner.state)
     facts |= searched
-    given = [*starts, *_without_genotype(run, runner.state)]
+    given = [*starts, *run.without_genotype(runner.state.repertoire, runner.state.algorithm)]
     result = result_of(run, log, repertoire, given, **facts)
     if saved and (lost := saved.schedules_missing_from(result)):
         result = result_of(run, log, repertoire, [*given, *lost], **facts)
@@ -100,17 +100,12 @@ def execute_seeds(instance: Instance, settings: RunSettings, seeds: list[int]) -
     for seed, log, state, reason in zip(
         seeds, runner.logs, runner.driver.unstack(runner.state), reasons, strict=True
     ):
-        (repertoire, searched), given = _with_findings(run, state), _without_genotype(run, state)
+        repertoire, searched = _with_findings(run, state)
+        given = run.without_genotype(state.repertoire, state.algorithm)
         results.append(
             result_of(run, log, repertoire, given, stopped=reason, seed=seed, **searched)
         )
     return results
-
-
-def _without_genotype(run: PreparedRun, state: RunState) -> list[Schedule]:
-    """The schedules that the algorithm has found and that no archive can hold."""
-    report = getattr(run.algorithm, "schedules_without_genotype", None)
-    return report(run.instance, state.repertoire, state.algorithm) if report else []
 
 
 def _with_findings(run: PreparedRun, state: RunState) -> tuple[GridRepertoire, dict[str, Any]]:

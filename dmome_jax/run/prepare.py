@@ -10,7 +10,7 @@ import jax
 
 from dmome_jax.algorithms import registry
 from dmome_jax.algorithms.settings import configured, described, resolved
-from dmome_jax.archive import ArchiveSettings, Scaling
+from dmome_jax.archive import ArchiveSettings, GridRepertoire, Scaling
 from dmome_jax.archive.scaling import calibrated
 from dmome_jax.backend.cores import core_count
 from dmome_jax.backend.devices import devices_on
@@ -20,6 +20,7 @@ from dmome_jax.errors import InputError
 from dmome_jax.run.replan_map import default_archive
 from dmome_jax.run.settings import Budget, RunSettings, default_seconds
 from dmome_jax.shop.instance import Instance
+from dmome_jax.shop.schedule import Schedule
 from dmome_jax.shop.scores import score_bounds
 
 ARCHIVE_OPTIONS = tuple(field.name for field in dataclasses.fields(ArchiveSettings))
@@ -93,6 +94,11 @@ class PreparedRun:
     def cost(self, method: str) -> int:
         """Return what the algorithm's `step_cost`, `init_cost` or `step_stores` says, or else 0."""
         return int(getattr(self.algorithm, method, lambda shop: 0)(self.search_shop))
+
+    def without_genotype(self, repertoire: GridRepertoire, own: Any) -> list[Schedule]:
+        """Return the schedules in the algorithm's `own` state that no archive can hold."""
+        report = getattr(self.algorithm, "schedules_without_genotype", None)
+        return report(self.instance, repertoire, own) if report else []
 
     @property
     def identity(self) -> dict[str, Any]:

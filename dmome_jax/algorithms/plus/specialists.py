@@ -54,12 +54,14 @@ class Specialists(NamedTuple):
     Attributes:
         unfitted: (walkers,) the turns since a search improved on what it last fitted a fleet to.
         cycles: the route anneals; None unless they apply.
+        makespan: () the run's best, in the input's units.
         observation, methods: what the policy saw, and (walkers,) what it chose.
     """
 
     searches: Searches
     unfitted: Array
     cycles: Cycles | None
+    makespan: Array
     earnings: Earnings
     observation: Array
     methods: Array
@@ -74,6 +76,7 @@ def first_specialists(search: Search, count: int, policy: Policy, key: Array) ->
         searches=first_searches(shop, genotype, count),
         unfitted=jnp.zeros(count, jnp.int32),
         cycles=first_cycles(shop, genotype, count) if has_routes(shop) else None,
+        makespan=jnp.float32(jnp.inf),
         earnings=Earnings(blank, blank + jnp.inf),
         observation=jnp.zeros(FEATURES, jnp.float32),
         methods=jnp.zeros(count, jnp.int32),
@@ -157,11 +160,14 @@ def absorb_turns(
         state = state._replace(cycles=after_turns(state.cycles, chosen, chosen | fitted, *routes))
 
     earnings = state.earnings.after(methods, evaluations, found, best)
-    rewards = -earnings.shortfalls(_best(search, state)[1])[methods]
+    best = _best(search, state)[1]
+    rewards = -earnings.shortfalls(best)[methods]
     seen = jnp.tile(state.observation, (len(methods), 1))
     learnt, loss = policy.learn(state.policy, key, seen, methods, rewards, seen)
     actions = (methods[:, None] == jnp.arange(len(METHODS))).sum(0, dtype=jnp.int32)
-    return state._replace(earnings=earnings, policy=learnt), {"actions": actions, "loss": loss}
+    makespan = jnp.where(best < NO_MAKESPAN, best / search.shop.ticks_per_unit, jnp.inf)
+    state = state._replace(makespan=makespan.astype(jnp.float32), earnings=earnings, policy=learnt)
+    return state, {"actions": actions, "loss": loss}
 
 
 def routes_off_the_front(

@@ -49,6 +49,11 @@ class Walkers(NamedTuple):
     explorers: Explorers | None = None
     specialists: Specialists | None = None
 
+    @property
+    def least_first_objective(self) -> Array | None:
+        """() the best makespan of the other methods, which may have no genotype."""
+        return self.specialists and self.specialists.makespan
+
 
 def aim_walkers(
     search: Search, state: Walkers, key: Array, meetings: int, balance: float, may_meet: Array

@@ -1,6 +1,7 @@
 """A run's budget as the limits of its next chunk, and the rules by which the run stops."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from dmome_jax.errors import InputError
 from dmome_jax.run.engine.log import RunLog
 from dmome_jax.run.engine.steps import ChunkLimits, ChunkStatus, uint32_pair
 from dmome_jax.run.prepare import PreparedRun
+from dmome_jax.shop.schedule import Schedule
 
 # Long enough to hide the cost of a call, and short enough to answer Ctrl-C at once.
 CHUNK_SECONDS = 0.2
@@ -85,16 +87,18 @@ def next_limits(run: PreparedRun, log: RunLog, timer: StepTimer, stores: int) ->
     )
 
 
-def proves_the_bounds(run: PreparedRun, front: Front) -> bool:
-    """Return whether the front's one schedule meets every lower bound, by its exact scores."""
+def proves_the_bounds(run: PreparedRun, front: Front, kept: Sequence[Schedule] = ()) -> bool:
+    """Return whether the front's one schedule, or one `kept` beside it, meets every bound."""
     if run.instance.situation:
         return False  # A replan goes on, since another schedule may change less.
     filled = np.isfinite(np.asarray(front.fitnesses)[:, 0])
     genotypes = trimmed_genotypes(run.search_shop, front.genotypes)
     genes = [np.asarray(genes)[filled] for genes in genotypes]
     scores = exact_scores(run.instance, run.shop.rules, genes, run.shop.own_scores)
+    candidates = [{name: values[0] for name, values in scores.items()}, *(s.scores for s in kept)]
     # A bound is a sum of floats, good to about nine decimals.
-    return all(scores[name][0] <= low * (1 + 1e-12) + 1e-9 for name, low in run.bounds.items())
+    most = {name: low * (1 + 1e-12) + 1e-9 for name, low in run.bounds.items()}
+    return any(all(one.get(name, math.inf) <= most[name] for name in most) for one in candidates)
 
 
 def reason_to_stop(

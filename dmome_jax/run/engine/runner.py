@@ -98,7 +98,8 @@ class Runner:
         """Go on from a single run's saved state, which has the `state_shapes`."""
         with self._timing("compile_seconds"):
             self.state = jax.device_put(state, self.driver.sharding)
-            self.statuses = [jax.device_get(jax.jit(steps.status_of)(self.state.repertoire))]
+            status = jax.jit(steps.status_of)(self.state.repertoire, own=self.state.algorithm)
+            self.statuses = [jax.device_get(status)]
             self._compile(self.state)
 
     def advance(self) -> None:
@@ -171,8 +172,9 @@ class Runner:
     def _meets_the_bounds(self, seed: int) -> bool:
         if not self._seems_to_meet_the_bounds(seed):
             return False
-        front = self.driver.unstack(self.state.repertoire.front)[seed]
-        return limits.proves_the_bounds(self.run, front)
+        state = self.driver.unstack(self.state)[seed]
+        kept = self.run.without_genotype(state.repertoire, state.algorithm)
+        return limits.proves_the_bounds(self.run, state.repertoire.front, kept)
 
     def _limits(self, **changes: Any) -> ChunkLimits:
         each = [limits.limits_after(self.run, log)._replace(**changes) for log in self.logs]

@@ -60,7 +60,7 @@ class ChunkStatus(NamedTuple):
     """A chunk's evaluations and steps, and the archive after them.
 
     Attributes:
-        best: (objectives,) the least value of each on the global front.
+        best: (objectives,) the least value of each, on the global front or kept by the algorithm.
         dropped: the candidates for which the archive had no room.
     """
 
@@ -92,12 +92,15 @@ def uint32_pair(number: int) -> np.ndarray:
     return np.array(divmod(number, 2**32), np.uint32)
 
 
-def status_of(repertoire: GridRepertoire, effort: Effort = (0, 0)) -> ChunkStatus:
-    """Return the status of a chunk that took this effort and left this archive."""
+def status_of(repertoire: GridRepertoire, effort: Effort = (0, 0), own: Any = None) -> ChunkStatus:
+    """Return the status of a chunk that took this effort, and left this archive and `own` state."""
+    best = -repertoire.front.fitnesses.max(axis=0)
+    if (kept := getattr(own, "least_first_objective", None)) is not None:
+        best = best.at[0].min(kept)
     return ChunkStatus(
         evaluations=jnp.asarray(effort[0], jnp.int32),
         steps=jnp.asarray(effort[1], jnp.int32),
-        best=-repertoire.front.fitnesses.max(axis=0),
+        best=best,
         occupied=repertoire.occupied,
         front_size=repertoire.front.size,
         dropped=repertoire.dropped,
@@ -171,7 +174,7 @@ def after_step(
     state = RunState(search.repertoire, _as_arrays(own), key)
     _check_same_form(own_before, state.algorithm)
     effort = effort[0] + before.allowance - search.allowance, effort[1] + 1
-    return state, status_of(search.repertoire, effort), _as_arrays(dict(info))
+    return state, status_of(search.repertoire, effort, own), _as_arrays(dict(info))
 
 
 def takes_another_step(state: RunState, status: ChunkStatus, limits: ChunkLimits) -> Array:
@@ -203,7 +206,7 @@ def chunk(
             counts[name] += jnp.isfinite(value)
         return state, status, Diagnostics(totals, counts)
 
-    status = status_of(state.repertoire)
+    status = status_of(state.repertoire, own=state.algorithm)
     info = jax.eval_shape(one_step, state, status[:2], limits, shop)[2]
     nothing = Diagnostics(
         {name: jnp.zeros(v.shape, jnp.promote_types(v.dtype, "int32")) for name, v in info.items()},
