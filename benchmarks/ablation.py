@@ -16,14 +16,14 @@ from benchmarks.enhanced import WithEnhancedSearch
 SHOPS = ("20J8M", "100J10M", "Mk9", "mk10")
 VARIANTS = {
     "the default": {},
-    "uniform choice, no DQN": {"policy": "uniform"},
     "random starts": {"constructive": False},
     "a fixed cooling schedule": {"adaptive": False},
     "every move decoded to the end": {"give_up_early": False},
     "no extra tries on the critical path": {"critical_path": False},
     "no weight on even loads": {"balance": 0.0},
     "no meetings": {"meetings": 0},
-    "no scouts": {"scouts": 0},
+    "no explorers": {"explorers": 0},
+    "no scouts or explorers": {"scouts": 0},
     "ES1-5 added": {"algorithm": WithEnhancedSearch()},
 }
 
@@ -38,9 +38,7 @@ def makespan_figures(name, best, result):
 
 
 def spread(values):
-    error = np.std(values, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan
-    digits = 0 if np.mean(values) > 200 else 1
-    return f"{np.mean(values):,.{digits}f} ± {error:.{digits}f}"
+    return shops.mean_and_error(values, digits=0 if np.mean(values) > 200 else 1)
 
 
 def main():

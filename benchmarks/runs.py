@@ -28,6 +28,7 @@ def add_sides(parser):
     parser.add_argument(
         "--results", type=Path, help="a JSON file that keeps each run, for the side that is not run"
     )
+    parser.add_argument("--go-on", action="store_true", help="run only what that file lacks")
 
 
 def warm_up(instance):
@@ -80,15 +81,17 @@ class Record:
     def __init__(self, flags):
         self.path = flags.results
         self.seeds = {"ours": flags.seeds, "rivals": flags.rival_seeds}
-        self.sides = flags.run
+        self.sides, self.goes_on = flags.run, flags.go_on
 
     def runs(self, side, name, run, once=False):
         """Return `run(seed)` for each seed if this side is to run, or else what is on record."""
         if side not in self.sides:
             return self._stored().get(name, [])
-        found = [run(seed) for seed in range(1 if once else self.seeds[side])]
-        if self.path:
-            self.path.write_text(json.dumps({**self._stored(), name: found}, indent=1))
+        found = self._stored().get(name, []) if self.goes_on else []
+        for seed in range(len(found), 1 if once else self.seeds[side]):
+            found.append(run(seed))
+            if self.path:
+                self.path.write_text(json.dumps({**self._stored(), name: found}, indent=1))
         return found
 
     def _stored(self):

@@ -99,6 +99,12 @@ def number(value):
     return "-" if value is None else f"{value:,.10g}"
 
 
+def mean_and_error(values, digits):
+    """Return the mean and its standard error, as a table's cell."""
+    error = np.std(values, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan
+    return f"{np.mean(values):,.{digits}f} ± {error:.{digits}f}"
+
+
 def print_header(*columns):
     print_row(*columns)
     print_row("---", *["--:"] * (len(columns) - 1))

@@ -5,8 +5,6 @@ import pytest
 import dmome_jax as dm
 from dmome_jax.algorithms.base import Search
 from dmome_jax.algorithms.plus import DmomePlus, cooling
-from dmome_jax.algorithms.plus.mixes import rewards_for
-from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.operators.construction import construct
 from tests import shops
 from tests.genotypes import drawn_genotypes
@@ -84,16 +82,6 @@ def test_construction_sees_when_a_machine_with_few_open_hours_is_really_free():
     assert 40 <= dm.evaluate(instance, built).makespan[0] <= 42
 
 
-def test_the_walk_that_got_furthest_earns_most():
-    shop = dm.as_shop(dm.Instance.from_lists([[{1: 1, 2: 1}]] * 4))
-    ones = np.ones((3, 4), np.int32)
-    before = Genotype(np.int32([[0, 1, 2, 3]] * 3), ones, 0 * ones)
-    after = before._replace(sequence=np.int32([[0, 1, 2, 3], [1, 0, 2, 3], [3, 2, 1, 0]]))
-    distances = np.log1p([0, 1 + 1, 3 + 1 + 1 + 3])
-    rewards = jax.jit(rewards_for)(shop, before, after)
-    assert np.asarray(rewards) == pytest.approx([-1, distances[1] - distances.mean(), 1], abs=1e-6)
-
-
 def test_steering_cools_a_walk_that_climbs_too_much_and_heats_a_frozen_one():
     hot, right, frozen = cooling.steered(np.ones(3), np.array([20.0, 5.0, 0.0]), 5.0)
     assert hot < right == 1 < frozen
@@ -111,6 +99,9 @@ def test_a_short_budget_starts_colder_but_ends_as_cold():
     [
         ({"walkers": 0}, "walkers must be"),
         ({"policy": "dqnn"}, "did you mean 'dqn'"),
+        ({"methods": "walk,taboo"}, "did you mean 'tabu'"),
+        ({"methods": ()}, "unknown method"),
+        ({"parents": "elite"}, "did you mean 'elites'"),
         ({"balance": -1}, "balance must be"),
     ],
 )

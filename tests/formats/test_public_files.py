@@ -1,8 +1,10 @@
-from pathlib import Path
+from argparse import Namespace
 
 import pytest
 
 import dmome_jax as dm
+from benchmarks.makespans import RECORDS, SOFT_SET
+from benchmarks.shops import best_known
 from dmome_jax.errors import InputError
 from dmome_jax.formats import read
 from tests.shops import EXAMPLE, INSTANCES, needs_shared
@@ -23,11 +25,16 @@ def test_every_tidy_file_reads(pattern, vehicles):
     assert {read(path).vehicles for path in INSTANCES.glob(pattern)} == {vehicles}
 
 
-def test_the_record_schedule_is_valid_for_the_public_shop():
-    shop = read(INSTANCES / "transport/mkt/Mk6.dat")
-    record = Path(__file__).parents[2] / "benchmarks/records/Mk6-274.json"
+@pytest.mark.parametrize("record", sorted(RECORDS.glob("*.json")), ids=lambda path: path.stem)
+def test_a_record_schedule_is_valid_for_the_public_shop_and_beats_its_published_value(record):
+    name, makespan = record.stem.rsplit("-", 1)
+    flags = Namespace(instances=INSTANCES, only=[name])
+    ((path, (published, _)),) = (
+        item for item in best_known(flags).items() if SOFT_SET not in item[0].as_posix()
+    )
+    shop = read(path)
     rules, (schedule,) = dm.read_schedules(record, shop)
-    assert dm.check(shop, schedule, rules).makespan == 274
+    assert dm.check(shop, schedule, rules).makespan == float(makespan) < published
 
 
 def test_three_copies_of_mk01_are_one_shop():

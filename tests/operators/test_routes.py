@@ -51,9 +51,8 @@ def test_its_makespans_are_the_checkers_and_its_genotypes_exact_where_any_is(mak
 
 
 def test_it_finds_a_schedule_that_has_no_genotype():
-    # Job 2 is released at 2 and decides the makespan: 2 + 1 + 1 + 1 + 8. After bringing it, the
-    # vehicle has no time to fetch job 1, and from machine 2 the depot is far. So job 1 goes first,
-    # but on machine 1 it must come second.
+    # Job 2 is released at 2 and decides the makespan: 2 + 1 + 1 + 1 + 8. It ends at machine 2, far
+    # from the depot, so the vehicle must bring job 1 first. But on machine 1, job 1 comes second.
     jobs = [[{1: 6}], [{1: 1}, {2: 8}]]
     travel = [[0, 1, 9], [1, 0, 1], [9, 9, 0]]
     instance = dm.Instance.from_lists(jobs, vehicles=1, travel=travel, release=[0, 2])

@@ -87,3 +87,15 @@ def test_trips_and_the_order_of_interest_come_from_a_result():
     assert len(trips) == schedule.trips
     assert sum(trip.origin != trip.source for trip in trips) == schedule.transports - len(trips)
     assert sorted(by_interest(result.archive)) == list(range(result.archive.members))
+
+
+def test_the_walk_that_got_furthest_earns_most():
+    from dmome_jax.algorithms.plus.mixes import rewards_for
+
+    shop = dm.as_shop(dm.Instance.from_lists([[{1: 1, 2: 1}]] * 4))
+    ones = np.ones((3, 4), np.int32)
+    before = dm.Genotype(np.int32([[0, 1, 2, 3]] * 3), ones, 0 * ones)
+    after = before._replace(sequence=np.int32([[0, 1, 2, 3], [1, 0, 2, 3], [3, 2, 1, 0]]))
+    distances = np.log1p([0, 1 + 1, 3 + 1 + 1 + 3])
+    rewards = jax.jit(rewards_for)(shop, before, after)
+    np.testing.assert_allclose(rewards, [-1, distances[1] - distances.mean(), 1], atol=1e-6)
