@@ -1,6 +1,6 @@
 """Train the first weights of the default search's DQN, on generated shops.
 
-python -m benchmarks.pretrain [--shops 120] [--runs FILE]
+python -m benchmarks.pretrain [--shops 78] [--runs FILE]
 
 Each shop is solved once for each method, by a run that favours it. What the policy saw in any of
 those runs is labelled with how far behind the best each favourite ended. No public instance is
@@ -12,6 +12,7 @@ import dataclasses
 import json
 import random
 from importlib.resources import files
+from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -51,6 +52,8 @@ KINDS = (
     Kind(5, 0, range(16, 36), families=5),
 )
 OPERATIONS, EVALUATIONS = (70, 190), (4e5, 4e6)
+# After so many, shops have even loads and longer trips, which makes them harder.
+LOOSE_SHOPS = 33
 ROUNDS_KEPT, FOLDS = 512, 5
 # The network also sees every observation with this much noise, so that it leans on no fine detail.
 NOISE, FITTING_STEPS = 0.07, 4000
@@ -69,10 +72,20 @@ def generated_shop(seed):
         options = draw.sample(options, len(options) if draw.random() < flexible else 1)
         return [(machine, options[0][1] if equal_times else time) for machine, time in options]
 
-    scale = 10 ** draw.uniform(-0.6, 0.8)
+    def with_even_loads(job):
+        """The job visits every machine in turn, as in a classic job shop."""
+        turns, count = cycle(draw.sample(range(kind.machines), kind.machines)), kind.machines
+        return [
+            [((machine - options[0][0] + turn) % count + 1, time) for machine, time in options]
+            for options, turn in zip(job, turns, strict=False)
+        ]
+
+    is_tight = seed >= LOOSE_SHOPS
+    scale = 10 ** (draw.uniform(-0.6, 0.8) + 0.45 * is_tight)
+    routes = [[changed(options) for options in job] for job in shop.jobs]
     shop = dataclasses.replace(
         shop,
-        jobs=[[changed(options) for options in job] for job in shop.jobs],
+        jobs=list(map(with_even_loads, routes)) if is_tight else routes,
         travel=shop.travel and [[round(float(leg) * scale) for leg in row] for row in shop.travel],
     )
     return shop, kind.objectives, int(np.exp(draw.uniform(*np.log(EVALUATIONS))))
@@ -174,7 +187,7 @@ def print_held_out_gaps(outcomes):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--shops", type=int, default=120)
+    parser.add_argument("--shops", type=int, default=78)
     parser.add_argument("--runs", type=Path, help="a JSON file that keeps the runs, to go on from")
     flags = parser.parse_args()
     outcomes = json.loads(flags.runs.read_text()) if flags.runs and flags.runs.exists() else []
