@@ -11,7 +11,6 @@ from dmome_jax.algorithms.plus.allocation import FEATURES, Earnings, Pretrained,
 from dmome_jax.algorithms.plus.methods import METHODS
 from dmome_jax.decoding.encode import genes_of
 from dmome_jax.operators.construction import construct
-from tests import shops
 
 
 @jax.jit
@@ -46,27 +45,31 @@ def test_a_method_earns_what_it_finds_but_not_the_best_that_it_was_given():
 
 @pytest.fixture(scope="module")
 def without_genotype():
-    """A shop and its run, whose shortest schedule has no genotype."""
-    for seed in range(40):
-        shop = shops.random_shop(seed, style="one-way")
-        result = dm.solve(shop, evaluations=100_000)
-        if genes_of(shop, result.front[0]) is None:
-            return shop, result
-    pytest.fail("no run found a schedule that has no genotype")
+    """A shop and its run, whose shortest schedule has no genotype.
+
+    Job 2 needs 1 + 3 + 1 + 1 + 1 + 8 = 15. The one vehicle has time to fetch job 1 only while job 2
+    is on machine 3. So job 1 comes to machine 1 first, and yet must run there second.
+    """
+    jobs = [[{1: 6, 2: 50, 3: 50}], [{3: 3}, {1: 1}, {2: 8}]]
+    travel = [[0, 1, 9, 1], [1, 0, 1, 1], [9, 9, 0, 9], [1, 1, 9, 0]]
+    shop = dm.Instance.from_lists(jobs, 3, 1, travel, 6, 1, 3)
+    return shop, dm.solve(shop, evaluations=100_000)
 
 
 def test_every_method_gets_turns_and_their_work_counts_toward_the_budget(without_genotype):
     _, result = without_genotype
     assert result.info["action_names"] == list(METHODS)
-    assert np.sum([row["actions"] for row in result.history if "actions" in row], 0).all()
+    for action in (1, 2, 3):
+        assert any(row.get(f"actions_{action}") for row in result.history)
     assert result.evaluations == 100_000
 
 
 def test_a_schedule_without_genotype_is_saved_picked_and_shown(without_genotype, tmp_path):
     shop, result = without_genotype
     shortest = result.front[0]
-    assert dm.check(shop, shortest).makespan == shortest.makespan
-    assert result.history[-1]["best_makespan"] == shortest.makespan
+    assert dm.check(shop, shortest).makespan == 15
+    assert genes_of(shop, shortest) is None
+    assert result.history[-1]["best_makespan"] == 15
     result.save(tmp_path / "run")
     loaded = dm.load(tmp_path / "run")
     assert loaded.front == result.front
