@@ -77,7 +77,9 @@ def command(
         except NoMatch as miss:
             tell(f"{miss}\nTo take that one, use --schedule {miss.nearest}.")
             fleet = {canonical_name(name): most for name, most in limits}.get(FLEET, 0)
-            if 1 <= fleet < result.instance.vehicles:
+            if fleet and result.instance.situation:
+                tell("Trips before now count too. To do without a vehicle, replan with --down.")
+            elif 1 <= fleet < result.instance.vehicles:
                 tell(f"To plan for a smaller fleet, solve again with --vehicles {int(fleet)}.")
             raise typer.Exit(1) from None
         reason = f": the best compromise, at {why}" if why == KNEE else f": {why}"

@@ -17,7 +17,7 @@ from dmome_jax.shop.schedule import Schedule
 # colour takes its job's.
 KINDS: dict[str, tuple[float, dict]] = {
     "closed": (1, {"fc": style.CLOSED, "zorder": 0.7}),
-    "down": (0.92, {"fc": style.DOWN, "zorder": 0.8}),
+    "down": (0.92, {"fc": style.DOWN, "ec": style.LATE, "lw": 0, "hatch": "xx", "zorder": 0.8}),
     "broken off or dropped": (0.6, {"fc": "white", "ec": style.MUTED, "lw": 0.4, "hatch": "////"}),
     "pause": (0.1, {}),
     "changeover": (0.5, {"fc": style.CHANGEOVER}),

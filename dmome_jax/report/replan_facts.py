@@ -8,7 +8,6 @@ from typing import Any
 
 from dmome_jax.formats.schedules import replan_keys
 from dmome_jax.report.steps import Step, earlier_trips, is_kept, steps_of
-from dmome_jax.results.amounts import moment_text
 from dmome_jax.results.changes import best_by_moves
 from dmome_jax.results.record import RunRecord
 from dmome_jax.results.stored import StoredSchedules
@@ -34,7 +33,6 @@ def replan_facts(result: RunRecord) -> dict[str, Any] | None:
     outages = (0, situation.machines_down), (instance.machines, situation.vehicles_down)
     return {
         "now": float(situation.now),
-        "heading": f"Replanned from {moment_text(instance, float(situation.now))}.",
         "repair": result.archive.rows,
         "jobs": _jobs(instance, steps_of(instance, result.front[0]), trips),
         "trips": [_step(instance, step) for step in trips if step.job],

@@ -58,13 +58,28 @@ def _was(instance: Instance, step: Step) -> str:
 def machine_lists(instance: Instance, schedule: Schedule) -> Iterator[PrintedTable]:
     """Yield a table for each machine that has work, in the order of that work."""
     steps = steps_of(instance, schedule)
-    lines: dict[int, list[Line]] = defaultdict(list)
+    entries: dict[int, list[tuple[float, list[Line]]]] = defaultdict(list)
     late = {order.job for order in by_urgency(instance, schedule) if order.lateness}
     onward = [b.machine if a.job == b.job else None for a, b in pairwise(steps)] + [None]
     for step, target in sorted(zip(steps, onward, strict=True), key=lambda pair: _times(pair[0])):
         if step.machine and not _is_over(instance, step.end):
-            lines[step.machine] += _work_lines(instance, step, target, step.job in late)
-    return (PrintedTable(_place(instance, machine), lines[machine]) for machine in sorted(lines))
+            own = _work_lines(instance, step, target, step.job in late)
+            entries[step.machine].append((step.start, own))
+    for machine, work in sorted(entries.items()):
+        blank = dict.fromkeys(work[0][1][0].cells, "")
+        in_time = sorted([*work, *_outage_lines(instance, machine)], key=lambda entry: entry[0])
+        lines = [line._replace(cells=blank | line.cells) for _, own in in_time for line in own]
+        yield PrintedTable(_place(instance, machine), lines)
+
+
+def _outage_lines(instance: Instance, machine: int) -> Iterator[tuple[float, list[Line]]]:
+    """The beginning and the line of each outage in a replan that is not over."""
+    for outage in instance.situation.machine_outages(machine) if instance.situation else ():
+        begin, end = float(outage.begin), inf if outage.end is None else float(outage.end)
+        if not _is_over(instance, end):
+            until = "for good" if end == inf else _time(instance, end, begin)
+            cells = {"Start": _time(instance, begin, begin), "End": until, "Order": "DOWN"}
+            yield begin, [Line(cells, _day(instance, begin))]
 
 
 def _work_lines(instance: Instance, step: Step, target: int | None, is_late: bool) -> list[Line]:

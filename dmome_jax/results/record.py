@@ -88,6 +88,8 @@ class RunRecord:
         facts: dict[str, Any] = {"format": format_for(instance, names), "algorithm": None}
         facts |= {"seed": None, "rules": rules, "objectives": names, "evaluations": 0}
         facts |= {"search_seconds": 0, "compile_seconds": 0, **(info or {})}
+        if instance.situation:
+            facts.setdefault("replan_notes", instance.notes)
         if own:
             facts["own_scores"] = {s.name: {"unit": s.unit, "meaning": s.meaning} for s in own}
         rows = [{k: v for k, v in row.items() if v is not None} for row in plain(list(history))]

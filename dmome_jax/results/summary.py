@@ -1,6 +1,7 @@
 """One schedule in plain text, for a terminal: its scores, and its orders."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from rich.cells import cell_len
 
@@ -11,7 +12,7 @@ from dmome_jax.shop.instance import Instance
 from dmome_jax.shop.schedule import Schedule
 from dmome_jax.shop.values import counted, printable
 
-_MOST_NAMED = 3
+_MOST_NAMED = 5
 
 
 def scores_text(instance: Instance, schedule: Schedule, objectives: tuple[str, ...]) -> str:
@@ -52,18 +53,19 @@ def orders_text(instance: Instance, schedule: Schedule, most: int | None = None)
 def machine_changes_text(instance: Instance, schedule: Schedule) -> str:
     """Return a table of what a replanned schedule changes on each machine."""
 
-    def named(steps: Sequence[tuple[int, int]]) -> str:
-        names = [
-            f"{instance.job_names[job - 1]}/{instance.operation_names[job - 1][step - 1]}"
-            for job, step in steps[:_MOST_NAMED]
+    def lines(verb: str, steps: Sequence[tuple[int, int]]) -> list[str]:
+        named = [
+            f"{instance.job_names[job - 1]}, operation {instance.operation_names[job - 1][at - 1]}"
+            for job, at in steps[:_MOST_NAMED]
         ]
-        more = f" and {len(steps) - _MOST_NAMED:,} more" * (len(steps) > _MOST_NAMED)
-        return printable(", ".join(names) + more)
+        more = [f"{len(steps) - _MOST_NAMED:,} more"] * (len(steps) > _MOST_NAMED)
+        return [printable(f"{verb} {text}") for text in (*named, *more)]
 
-    rows = [("machine", "gains", "loses", "at other times")]
+    rows = [("machine", "change")]
     for machine, gains, loses, shifted in machine_changes(instance, schedule):
-        name = printable(instance.machine_names[machine - 1])
-        rows.append((name, named(gains), named(loses), f"{len(shifted):,}" * bool(shifted)))
+        told = [*lines("gains", gains), *lines("loses", loses)]
+        told += [f"starts {counted(len(shifted), 'operation')} at another time"] * bool(shifted)
+        rows += zip_longest([printable(instance.machine_names[machine - 1])], told, fillvalue="")
     return _aligned(rows) if rows[1:] else "  Every operation keeps its machine and its start."
 
 

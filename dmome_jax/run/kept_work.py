@@ -26,6 +26,7 @@ def result_of_kept_work(instance: Instance, settings: RunSettings, folder: Path 
     info = {"format": FORMAT, "algorithm": "none", "seed": settings.seed or 0, "rules": "standard"}
     info |= {"objectives": list(objectives), "stopped": "all kept", "resumed_at": None}
     info |= dict.fromkeys(("evaluations", "search_seconds", "compile_seconds"), 0)
+    info["replan_notes"] = list(instance.notes)
     result = Result(instance, "standard", [schedule], stored, info)
     if folder:
         result.save(folder, overwrite=True)

@@ -1,4 +1,4 @@
-"""A replan's map: its default descriptors, and bins for `shift` that suit the time left."""
+"""A replan's map: its default descriptors, and bins for `shift` that suit the plan's length."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,7 +10,8 @@ from dmome_jax.shop.instance import Instance
 from dmome_jax.shop.replanning.repair import plain_repair
 
 DESCRIPTORS = ("moved", "shift")
-# The time that the plain repair still takes is cut into at least the first many, of the second.
+# The plain repair's makespan spans at least _BINS_IN_REPAIR of the axis's _BINS. The time left
+# would be a closer measure, but each new width compiles the search again.
 _BINS_IN_REPAIR, _BINS = 100, 1000
 
 
@@ -21,8 +22,8 @@ def default_archive(instance: Instance, changes: Mapping[str, Any]) -> ArchiveSe
     settings = ArchiveSettings(**{"descriptors": DESCRIPTORS, **changes})
     if "shift" not in settings.descriptors:
         return settings
-    left = plain_repair(instance).makespan - float(instance.situation.now)
-    width, at = _round_below(left / _BINS_IN_REPAIR), settings.descriptors.index("shift")
+    width = _round_below(plain_repair(instance).makespan / _BINS_IN_REPAIR)
+    at = settings.descriptors.index("shift")
     bounds = list(settings.bounds or [None] * len(settings.names))
     widths = list(settings.bin_widths or [None] * len(settings.names))
     if bounds[at] is None:

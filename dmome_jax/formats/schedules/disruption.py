@@ -17,6 +17,8 @@ from dmome_jax.shop.situation import Outage
 from dmome_jax.shop.values import amount, is_list, items, shown
 
 _DAY_AND_TIME = re.compile(r"(?:([a-z]{3,9})\.?,? +)?(\d\d?):([0-5]\d)(?::([0-5]\d))?")
+# 10:00-14:00 would otherwise pass for a time in a zone, and the outage be for good.
+_DASHED_SPAN = re.compile(r":\d\d *(?:-|to\b)|^ *[\d.]+ *(?:-|to) *[\d.]+ *$")
 _KINDS = ("machine", "vehicle")
 
 
@@ -150,7 +152,9 @@ def _rows(shop: Instance, down: Any) -> Iterator[tuple[str, Any, Any]]:
         if isinstance(one, str):
             is_name = "=" not in one or one in (*shop.machine_names, *shop.vehicle_names)
             name, _, span = (one, "", "") if is_name else one.rpartition("=")
-            first, _, last = span.partition("..")
+            first, dots, last = span.partition("..")
+            if not dots and _DASHED_SPAN.search(span):
+                raise InputError(f"--down takes NAME=FROM..TO, with two dots, not {shown(one)}")
             yield name.strip(), first.strip(), last.strip()
         elif is_list(one) and 1 <= len(row := list(one)) <= 3:
             yield (str(row[0]), *row[1:], None, None)[:3]  # type: ignore[misc]

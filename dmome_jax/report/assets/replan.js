@@ -31,7 +31,12 @@ function resourceBox({ root, toX, lanes, from, to }, name, resource, [begin, end
 }
 
 function drawOutages(chart) {
-  for (const [resource, ...span] of replan.down) resourceBox(chart, "down", resource, span, 1);
+  for (const [resource, ...span] of replan.down) {
+    const box = resourceBox(chart, "down", resource, span, 1);
+    if (!box || box.width.baseVal.value < 40) continue;
+    const [x, y] = [box.x.baseVal.value + 5, box.y.baseVal.value + 11];
+    svg("text", chart.root, { class: "down-label", x, y }, "down");
+  }
 }
 
 /** Work that was broken off or dropped, a veil over all that is before now, and a line there. */
