@@ -22,7 +22,14 @@ from dmome_jax.shop.editing.retiming import retime
 from dmome_jax.shop.explanation import operation_spans
 from dmome_jax.shop.scores import SCORES
 from tests.made_results import drawn_genotypes, plain_result, result_of
-from tests.results.dated import TINY_WITH_CLOCK, WEEK, busy_weeks, dated_result, days_of_work
+from tests.results.dated import (
+    TINY_WITH_CLOCK,
+    WEEK,
+    busy_weeks,
+    dated_result,
+    days_of_work,
+    tiny_replan,
+)
 from tests.schedules import HAND_SCHEDULE, HAND_SHOP
 from tests.shop.real_shops import TINY_SCHEDULE
 from tests.shops import DECIMALS, EXAMPLE, FAR_DEPOT, NO_POWER
@@ -299,6 +306,34 @@ def test_the_downloads_are_of_the_schedule_that_was_clicked(show, tmp_path, shop
     picture = ElementTree.parse(saved_by(page, "#save-svg", tmp_path))
     assert f"schedule {chosen(page)}: " in "".join(picture.getroot().itertext())
     assert imread(saved_by(page, "#save-png", tmp_path)).std() > 0.05
+
+
+def test_a_replan_marks_now_and_lists_what_changes(show, tmp_path):
+    tiny_replan().save(tmp_path / "run")
+    page = show(result := load(tmp_path / "run"))
+    assert "M1 is down from Mon 2026-03-02 00:07 to" in page.inner_text("#replan-notes")
+    page.locator("#moves button").first.click()
+    assert "the plain repair" in page.inner_text("#chosen")
+    assert page.inner_text("#changes") == "Every operation keeps its machine and its start."
+
+    # The best of all fetches J1 again, from M2 to M1.
+    page.locator("#moves button").last.click()
+    wanted = result.schedule(chosen(page))
+    assert [(one.job, one.machine) for one in wanted.operations if one.operation == 2].count((1, 1))
+    rows = {row.split("\t")[0]: row for row in page.locator("#changes tr").all_inner_texts()}
+    assert "J1, operation 2, from M2" in rows["M1"]
+    assert "J1, operation 2, to M1" in rows["M2"]
+    assert page.locator("#gantt .moved").count() == wanted.moved
+    assert page.locator("#gantt .loaded").count() == wanted.trips
+    whole, past, down = (
+        page.locator(f"#gantt {one}").first.bounding_box() for one in ("rect", ".past", ".down")
+    )
+    now = page.locator("#gantt .now").bounding_box()["x"]
+    assert past["width"] / whole["width"] == pytest.approx(17 / wanted.makespan, abs=0.01)
+    assert [now, down["x"]] == pytest.approx([past["x"] + past["width"]] * 2, abs=2)
+
+    (saved,) = read_schedules(saved_by(page, "#save-csv", tmp_path), TINY_WITH_CLOCK)[1]
+    assert check(TINY_WITH_CLOCK, saved).scores == wanted.scores
 
 
 def test_limits_choose_what_pick_does_and_fade_the_rest(show):

@@ -13,7 +13,9 @@ from dmome_jax.report.gantt import GanttChart
 from dmome_jax.report.printout import day_windows, write_printout
 from dmome_jax.report.style import short_names
 from dmome_jax.report.work_lists import machine_lists, vehicle_lists
+from dmome_jax.results.plans import shop_to_replan
 from dmome_jax.shop.checking.checker import check
+from dmome_jax.shop.replanning.repair import plain_repair
 from tests.results.dated import TINY_WITH_CLOCK, busy_weeks, days_of_work
 from tests.shop.real_shops import TINY_SCHEDULE
 
@@ -46,6 +48,19 @@ def test_the_lists_of_the_case_worked_by_hand():
     assert [line.cells["Order"] for line in second.lines] == ["J2", "J1", "J2"]
     (driver,) = vehicle_lists(TINY_WITH_CLOCK, schedule)
     assert [line.cells["Empty from"] for line in driver.lines] == ["", "M1", "M2", "M2"]
+
+
+def test_a_replans_lists_have_the_outage_and_leave_out_what_is_over():
+    plan = check(TINY_WITH_CLOCK, TINY_SCHEDULE)
+    shop = shop_to_replan(TINY_WITH_CLOCK, plan, 17, down="M1=17..25")
+    first, second = machine_lists(shop, plain_repair(shop))
+    assert [
+        [line.cells[key] for key in ("Start", "End", "Order", "Was")] for line in first.lines
+    ] == [
+        ["00:07", "00:15", "DOWN", ""],
+        ["00:15", "00:17", "J3", "00:12"],
+    ]
+    assert [line.cells["Order"] for line in second.lines] == ["J1", "J2"]
 
 
 @needs_poppler

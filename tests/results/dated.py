@@ -10,11 +10,13 @@ import numpy as np
 
 from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.result import Result
-from dmome_jax.shop.checking.checker import unscored
+from dmome_jax.results.plans import shop_to_replan
+from dmome_jax.shop.checking.checker import check, unscored
 from dmome_jax.shop.editing.retiming import retime
 from dmome_jax.shop.instance import Instance
 from dmome_jax.shop.schedule import ScheduledOperation
-from tests.shop.real_shops import TINY, every_genotype, some_genotypes
+from tests.replanning.disruptions import drawn_genes
+from tests.shop.real_shops import TINY, TINY_SCHEDULE, every_genotype, some_genotypes
 from tests.shops import DATED
 
 # Its times are minutes from a Sunday night, so its schedules cross midnight.
@@ -41,6 +43,15 @@ def dated_result(shop, objectives=None):
     genotypes = Genotype(*map(np.array, zip(*genes, strict=True)))
     population = SimpleNamespace(genotypes=genotypes, fitnesses=np.zeros(len(genotypes.sequence)))
     return Result.from_repertoire(shop, population, objectives=objectives)
+
+
+def tiny_replan():
+    """The tiny shop at minute 17, with M1 down from then to 19, and some replans at random."""
+    plan = check(TINY_WITH_CLOCK, TINY_SCHEDULE)
+    shop = shop_to_replan(TINY_WITH_CLOCK, plan, 17, down="M1=17..19")
+    genotypes = Genotype(*map(np.array, zip(*drawn_genes(shop, 60), strict=True)))
+    population = SimpleNamespace(genotypes=genotypes, fitnesses=np.zeros(60))
+    return Result.from_repertoire(shop, population)
 
 
 def busy_weeks(jobs):

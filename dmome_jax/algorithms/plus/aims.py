@@ -4,20 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dmome_jax.algorithms.plus.few_moves import LIMITS
 from dmome_jax.algorithms.plus.ranges import steered_axes
 from dmome_jax.archive import ArchiveSettings
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.operators.annealing.fleet import FLEET
+from dmome_jax.operators.annealing.moved import MOVED
 
 # How far below the best schedule's value a descriptor's limits lie, and the effort that each gets.
 CUTS = {0.1: 1.0, 0.2: 1.0, 0.3: 1.0, 0.45: 0.5}
-# A replan is asked what few changes can do, and the best schedule makes many.
-CHANGES, CUTS_OF_CHANGES = ("moved", "shift"), {0.3: 0.5, 0.55: 1.0, 0.75: 1.0, 0.9: 1.0}
+# A replan is asked above all what few moves can do, and mostly has used its whole fleet already.
+CUTS_OF_SHIFT, REPLAN_FLEET_EFFORT = {0.3: 0.25, 0.6: 0.25}, 0.15
 # The other objectives settle sooner than the first.
 LATER_EFFORT = 1 / 3
 MOST_FLEETS = 5
 # The explorers' share of the moves. With one objective, the best schedule is what a run is for.
-SHARE, ONE_OBJECTIVE_SHARE, REPLAN_SHARE = 0.35, 0.08, 0.6
+SHARE, ONE_OBJECTIVE_SHARE, REPLAN_SHARE = 0.35, 0.08, 0.65
 
 
 class Aim(NamedTuple):
@@ -27,7 +29,8 @@ class Aim(NamedTuple):
         objective: its place among the objectives that vary.
         effort: its share of the explorers' moves, relative to the others'.
         cut, rank: the share by which the limit is below the best schedule's score, and which of
-            that score's limits it is, from 1. A count's limit is at least `rank` below.
+            that score's limits it is, from 1. A count's limit is at least `rank` below. On `moved`,
+            `rank` names one of the LIMITS instead.
         fleet: a number of vehicles that is the limit instead, or 0.
     """
 
@@ -46,21 +49,27 @@ def aims_for(shop: Shop, settings: ArchiveSettings) -> tuple[Aim, ...]:
     if len(sizes) > MOST_FLEETS:
         sizes = np.unique(np.geomspace(1, sizes[-1], MOST_FLEETS).round().astype(int)).tolist()
     fleets = [Aim(FLEET, 0, 1 if size == sizes[-1] else 0.5, fleet=size) for size in sizes]
+    if shop.underway:
+        fleets = [aim._replace(effort=REPLAN_FLEET_EFFORT) for aim in fleets[-1:]]
     return *fleets, *(
         Aim(name, objective, effort * (LATER_EFFORT if objective else 1), cut, rank)
         for name, axis in steered_axes(shop, settings).items()
         if name != FLEET and bins[axis] > 1
         for objective in range(len(shop.varying))
-        for rank, (cut, effort) in enumerate(_cuts_of(name).items(), 1)
+        for rank, (cut, effort) in enumerate(_cuts_of(name, objective), 1)
     )
 
 
 def explorers_share(shop: Shop, settings: ArchiveSettings) -> float:
     """Return the share of the walkers' and explorers' moves that the explorers get."""
-    if set(CHANGES) & set(settings.names):
+    if MOVED in settings.names:
         return REPLAN_SHARE
     return SHARE if len(shop.varying) > 1 else ONE_OBJECTIVE_SHARE
 
 
-def _cuts_of(name: str) -> dict[float, float]:
-    return CUTS_OF_CHANGES if name in CHANGES else CUTS
+def _cuts_of(name: str, objective: int) -> list[tuple[float, float]]:
+    if name == MOVED:
+        return [(0, limit.effort) for limit in LIMITS[: 1 if objective else None]]
+    if name == "shift":
+        return [] if objective else list(CUTS_OF_SHIFT.items())
+    return list(CUTS.items())

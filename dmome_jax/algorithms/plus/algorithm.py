@@ -17,6 +17,7 @@ from dmome_jax.algorithms.plus.aims import REPLAN_SHARE, explorers_share
 from dmome_jax.algorithms.plus.allocation import Pretrained
 from dmome_jax.algorithms.plus.constructed import first_schedules, first_styles
 from dmome_jax.algorithms.plus.explorers import absorb_explorers, first_explorers, plan_explorers
+from dmome_jax.algorithms.plus.few_moves import pricing_under_limits
 from dmome_jax.algorithms.plus.fillers import no_fills
 from dmome_jax.algorithms.plus.findings import Findings, findings_of
 from dmome_jax.algorithms.plus.methods import METHODS, WALK, Taken, Turn, has_specialists, take_turn
@@ -212,6 +213,10 @@ class DmomePlus:
         # Walkers keep apart until their plans can be compared.
         state, walks = self._plan_walkers(search, state, walker_key, length, priced >= 1)
         own_costs = costs_of(search.shop, walks.weights.objectives, state.fitnesses).diagonal()
+        if state.pricing:
+            walks, own_costs = pricing_under_limits(
+                search, walks, own_costs, priced < 1, self.balance, state.explorers is not None
+            )
         parts = [walks]
         if state.explorers is not None:
             share = explorers_share(search.shop, search.settings)

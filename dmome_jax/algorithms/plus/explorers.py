@@ -16,6 +16,7 @@ from jax import Array, lax
 from dmome_jax.algorithms.base import Scored, Search
 from dmome_jax.algorithms.plus import cooling
 from dmome_jax.algorithms.plus.aims import Aim, aims_for
+from dmome_jax.algorithms.plus.few_moves import limits_on_moved
 from dmome_jax.algorithms.plus.mixes import mixes_for
 from dmome_jax.algorithms.plus.ranges import (
     as_steered,
@@ -36,6 +37,7 @@ from dmome_jax.archive.front import Front
 from dmome_jax.archive.selection import genotypes_at
 from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.operators.annealing.fleet import FLEET
+from dmome_jax.operators.annealing.moved import MOVED
 from dmome_jax.operators.annealing.steering import Steering
 from dmome_jax.operators.annealing.walk import Walk, Walked
 from dmome_jax.operators.hashed_random import hashed_uniforms, seeds_for
@@ -195,9 +197,13 @@ def _steering(
     limits = anchor - cut * (1 + stray / (2 * rank)) * jnp.abs(anchor)
     counts = jnp.asarray([is_count(aim.score) for aim in aims])[turn]
     limits = jnp.where(counts, jnp.minimum(jnp.floor(limits), jnp.round(anchor) - rank), limits)
+    if MOVED in bounds.names:
+        few = jnp.round(limits_on_moved(search.shop)[rank.astype(jnp.int32) - 1] * (1 + stray / 3))
+        limits = jnp.where(which[:, bounds.names.index(MOVED)], few, limits)
     limits = jnp.clip(jnp.where(fleet > 0, fleet, limits), lower, upper)
     steering = under_limits(search.shop, bounds, which, limits)
-    return replace(steering, prices=jnp.where(which, prices[:, None], steering.prices)), limits
+    adapts = which & (np.array(bounds.names) != MOVED)
+    return replace(steering, prices=jnp.where(adapts, prices[:, None], steering.prices)), limits
 
 
 def _after_meeting(

@@ -11,6 +11,7 @@ from dmome_jax.archive import ArchiveSettings
 from dmome_jax.archive.descriptors import Descriptor
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.operators.annealing.fleet import FLEET
+from dmome_jax.operators.annealing.moved import MOVE_PRICE, MOVED
 from dmome_jax.operators.annealing.steering import Steering
 from dmome_jax.shop.scores import SCORES, Unit
 
@@ -73,7 +74,11 @@ def within_bounds(search: Search, walks: int) -> Steering | None:
     """Return what keeps this many walks on the map."""
     grid = search.settings.grid(search.shop)
     ends = (jnp.tile(jnp.float32(end), (walks, 1)) for end in (grid.lower, grid.upper))
-    return steering_into(search, *ends)
+    steering = steering_into(search, *ends)
+    if steering is None or MOVED not in steering.names:
+        return steering
+    prices = steering.prices.at[:, steering.names.index(MOVED)].set(MOVE_PRICE)
+    return replace(steering, prices=prices)
 
 
 def under_limits(shop: Shop, steering: Steering, which: Array, limits: Array) -> Steering:

@@ -11,6 +11,7 @@ from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.partial_schedule import PartialSchedule, Timeline, place, vehicle_for
 from dmome_jax.decoding.timing import duration_on
 from dmome_jax.operators.annealing.cost import Appraisal, CostWeights, weight_of
+from dmome_jax.operators.annealing.moved import is_moved, place_of_moved
 from dmome_jax.operators.annealing.moves import Move, shift_others
 from dmome_jax.operators.annealing.smoothing import FINISH_SHARE
 from dmome_jax.operators.annealing.table import (
@@ -90,6 +91,7 @@ def estimate(
         vacated += before
 
     idle = _idle_cost(shop, weights)
+    dearer += _price_of_moving(shop, weights, now, move)
     spare = tolerance - dearer + now.relief + weights.slack + weights.hope
     slope = jnp.maximum((1 - FINISH_SHARE) * per_tick + idle, 1e-30)
     allowed = spare + HOPE + idle * vacated
@@ -108,6 +110,19 @@ def estimate(
         promising &= loads.max() <= deadline
     tardier = (allowed - HOPE_SEEN_EARLY * weights.hope) / jnp.maximum(per_tardiness, 1e-30)
     return Estimate(loads, deadline, tardier, promising)
+
+
+def _price_of_moving(shop: Shop, weights: CostWeights, now: Appraisal, move: Move) -> Array | int:
+    """What a move adds to the penalty for passing a limit on a replan's `moved`."""
+    if (at := place_of_moved(weights.steering)) is None:
+        return 0
+    assert weights.steering is not None and now.steered is not None
+    more = sum(
+        is_moved(shop, operation, new).astype(jnp.float32) - is_moved(shop, operation, old)
+        for operation, old, new in move.assignments
+    )
+    room = jnp.maximum(weights.steering.upper[at] - now.steered[at], 0)
+    return weights.steering.prices[at] * jnp.maximum(more - room, 0)
 
 
 def replay(

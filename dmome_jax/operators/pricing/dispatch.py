@@ -15,6 +15,7 @@ from dmome_jax.decoding.decoder import count_trips, loads_of, sources_of
 from dmome_jax.decoding.genotype import Genotype, blank_genotype, with_operation
 from dmome_jax.decoding.partial_schedule import PartialSchedule, Step, place, vehicle_for
 from dmome_jax.operators.annealing.cost import CostWeights, appraise
+from dmome_jax.operators.annealing.moved import is_moved
 from dmome_jax.operators.pricing.relaxation import CostsToGo, PriceSearch
 
 _NEVER = 2**31 - 1
@@ -151,7 +152,12 @@ def dispatch(
         queues, end, best, _, loss, soonest = lax.fori_loop(
             first, load(state.queue_ends, machine), consider, carry
         )
-        refuses = (best >= 0) & (loss > rule.refusal) & (here < periods - 1)
+        may_refuse = here < periods - 1
+        if shop.underway:
+            # A plan with few moves may outlast the grid, and its own machine will take the job.
+            leaves = is_moved(shop, jnp.maximum(best, 0) >> option_bits, machine)
+            may_refuse |= leaves & (now / period < 2 * periods)
+        refuses = (best >= 0) & (loss > rule.refusal) & may_refuse
         return queues, end, jnp.where(refuses, -1, best), jnp.where(refuses, now + pause, soonest)
 
     def take(state: _Dispatch, machine: Array, operation: Array, wanted: Array) -> _Dispatch:

@@ -17,6 +17,7 @@ from dmome_jax.backend.loops import load, scan_first
 from dmome_jax.decoding import timing
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.operators.annealing.cost import CostWeights, weight_of
+from dmome_jax.operators.annealing.moved import moving_options
 from dmome_jax.operators.hashed_random import uniforms
 
 # A pass over the shop takes time in proportion to operations x options x periods.
@@ -91,8 +92,12 @@ def no_prices(shop: Shop, span: Array) -> PriceSearch:
     return PriceSearch(period, blank, blank, jnp.float32(0))
 
 
-def relax(shop: Shop, weights: CostWeights, period: Array) -> Relaxed:
-    """Return what planning a job alone needs, apart from the prices."""
+def relax(shop: Shop, weights: CostWeights, period: Array, toll: Array | None = None) -> Relaxed:
+    """Return what planning a job alone needs, apart from the prices.
+
+    Args:
+        toll: () in a replan, what it costs to move an operation to another machine.
+    """
     places, typical = shop.machines + 1, weights.smoothing.operation_ticks
     moments = jnp.arange(periods_for(shop) + 1, dtype=jnp.int32) * period
     clocks = _over_moments(timing.clock_at, shop, (jnp.arange(places),), moments)
@@ -116,6 +121,8 @@ def relax(shop: Shop, weights: CostWeights, period: Array) -> Relaxed:
     energy = (shop.processing_power - shop.idle_power)[shop.options] * durations
     is_option = jnp.arange(booked.shape[1]) < shop.option_counts[:, None]
     own_costs = jnp.where(is_option, per_quantum * energy, 1e30)
+    if toll is not None:
+        own_costs += toll * moving_options(shop)
     trip = shop.travel.mean(dtype=jnp.float32) + (0 if shop.handling is None else shop.handling)
     job_costs = _job_costs(shop, weights, moments[:-1].astype(jnp.float32) - trip)
     return Relaxed(capacity, ends, own_costs, job_costs, trip, 1 / typical)

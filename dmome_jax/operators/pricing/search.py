@@ -10,6 +10,7 @@ from dmome_jax.backend.kernels import map_batch
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.operators.annealing.cost import CostWeights
+from dmome_jax.operators.annealing.moved import MOVE_PRICE, count_moved, place_of_moved
 from dmome_jax.operators.hashed_random import uniforms
 from dmome_jax.operators.pricing.dispatch import Rule, dispatch, queue_starts
 from dmome_jax.operators.pricing.relaxation import (
@@ -27,13 +28,16 @@ MOST_PAIRS, MOST_RANKINGS = 8, 1_000_000
 LONGEST_DISPATCH = 4_000_000
 # How far a tried rule may be from the present one, as the log of a ratio.
 SPREAD = 0.7
+# Under a limit on `moved`, a toll on each move is steered until dispatches just reach that limit.
+FIRST_TOLL, TOLL_STEP, LEAST_TOLL = 8.0, 0.5, 0.01
 
 
 class Pricing(NamedTuple):
-    """What one round hands to the next: the prices, and (7,) the logs of a `Rule`."""
+    """What one round hands to the next: the prices, (7,) the logs of a `Rule`, a replan's toll."""
 
     search: PriceSearch
     rule: Array
+    toll: Array | None = None
 
 
 def rankings(shop: Shop) -> int:
@@ -43,7 +47,8 @@ def rankings(shop: Shop) -> int:
 
 def first_pricing(shop: Shop, span: Array) -> Pricing:
     """Return no prices and the usual rule, for a schedule of about `span` () ticks."""
-    return Pricing(no_prices(shop, span), jnp.log(jnp.float32(Rule())))
+    toll = jnp.float32(FIRST_TOLL) if shop.underway else None
+    return Pricing(no_prices(shop, span), jnp.log(jnp.float32(Rule())), toll)
 
 
 def price_and_dispatch(
@@ -54,7 +59,11 @@ def price_and_dispatch(
     One choice of a rule can spoil a whole schedule. So a dispatch begins as the `best` so far
     does, for up to the share `settled` of its length, and what went well need not recur by luck.
     """
-    relaxed = relax(shop, weights, pricing.search.period)
+    at, toll = place_of_moved(weights.steering), None
+    if at is not None:
+        limit = weights.steering.upper[at]  # type: ignore[union-attr]
+        toll = pricing.toll * (limit < shop.real_operations)
+    relaxed = relax(shop, weights, pricing.search.period, toll)
     search = lax.fori_loop(
         0, PRICE_STEPS, lambda _, search: adjust_prices(shop, relaxed, search, seed), pricing.search
     )
@@ -71,4 +80,8 @@ def price_and_dispatch(
     ahead = jnp.sign(values[pairs:] - values[:pairs])
     rule = pricing.rule + (ahead[:, None] * changes).mean(0)
     best = jax.tree.map(lambda genes: genes[values.argmin()], genotypes)
-    return Pricing(search, rule), best, values.min()
+    if toll is not None:
+        excess = (count_moved(shop, genotypes.machines).mean() + 1) / (limit + 1)
+        toll *= jnp.clip(excess**TOLL_STEP, 0.6, 2)
+        pricing = pricing._replace(toll=jnp.clip(toll, LEAST_TOLL, MOVE_PRICE))
+    return pricing._replace(search=search, rule=rule), best, values.min()
