@@ -2,6 +2,7 @@
 
 import dataclasses
 import html
+import re
 
 import pandas as pd
 import pytest
@@ -14,6 +15,7 @@ from dmome_jax.study.execution.worker import Failure
 from dmome_jax.study.output.figures import front_panels
 from dmome_jax.study.run import run_study
 from tests.shops import EXAMPLE
+from tests.study.latex import compile_tables
 
 ODD = "=<script>$x_{$"
 OFFSETS = {ODD: 0, "dmome": 10, "random": 20}
@@ -117,6 +119,21 @@ def test_the_page_holds_every_figure_and_names_stay_text(result):
     assert figures == {"boxes", "fronts", "sizes", "training", "actions", "times"}
     assert page.count('src="data:image/svg+xml') == page.count("src=") == 11
     assert html.escape(ODD) in page and "<script" not in page
+
+
+def test_every_latex_table_compiles(result, tmp_path):
+    tables = [path.read_text("utf-8") for path in result.folder.glob("*/tables/*.tex")]
+    assert len(tables) == len(list(result.folder.glob("*/tables/*.md"))) > 10
+    compile_tables(tables, tmp_path)
+
+
+def test_figures_and_tables_name_the_operators(tmp_path):
+    names = {"dmome": "es2", "dqnma": "unload machine", "dmome-plus": "tabu", "eha": "operator 2"}
+    made_up({"instances": ["2J2M"], "algorithms": list(names), "seeds": 1}, tmp_path).write()
+    for file in ("figures/actions.svg", "tables/actions.md", "tables/actions.tex"):
+        text = (tmp_path / "main" / file).read_text("utf-8")
+        assert all(name in text for name in names.values())
+        assert not re.search(r"actions\\?_\d", text)
 
 
 def test_missing_runs_are_declared_and_left_out_of_pooled_means(tmp_path):

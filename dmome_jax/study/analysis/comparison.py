@@ -104,7 +104,8 @@ class ComparisonRuns:
             return pd.DataFrame()
         means = pd.concat(shares).groupby(level=0).mean().dropna()
         names = getattr(self.result.study.entrants[algorithm].algorithm, "action_names", ())
-        labels = {f"actions_{number}": name for number, name in enumerate(names, 1)}
+        labels = {column: column.replace("actions_", "operator ") for column in means}
+        labels |= {f"actions_{number}": name for number, name in enumerate(names, 1)}
         return means.rename(index=dict(enumerate(STAGES)), columns=labels)
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -24,6 +25,8 @@ _LATEX = str.maketrans(
         MISSING: "--",
     }
 )
+# All but ASCII, and the accented letters of the default font encoding.
+_BEYOND_PDFLATEX = "[^ -~À-ÏÑ-ÖØ-Ýß-ïñ-öø-ýĆćČčĎďĚěĞğİŁłŃńŇňŐőŒœŘřŚśŞşŠšŤťŮůŰűŹźŻżŽž]"
 
 
 @dataclass(frozen=True)
@@ -95,7 +98,7 @@ def to_markdown(table: Table) -> str:
 
 
 def to_latex(table: Table) -> str:
-    """Return a `table` environment, which needs the packages booktabs and adjustbox."""
+    """Return a `table` environment, which needs the packages booktabs and graphicx."""
 
     def line(texts: list[str]) -> str:
         return " & ".join(texts) + r" \\"
@@ -103,11 +106,11 @@ def to_latex(table: Table) -> str:
     spans = [rf"\multicolumn{{{span}}}{{c}}{{{_latex_text(name)}}}" for name, span in table.groups]
     alignment = "l" * table.labels + "r" * (len(table.columns) - table.labels)
     lines = [
-        r"% Needs \usepackage{booktabs,adjustbox}",
+        r"% Needs \usepackage{booktabs,graphicx}",
         r"\begin{table}",
         r"\centering",
         rf"\caption{{{_latex_text(table.title)}. {_latex_text(table.note)}}}",
-        r"\begin{adjustbox}{max width=\linewidth}",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\toprule",
         *([line(spans)] if spans else []),
@@ -117,9 +120,7 @@ def to_latex(table: Table) -> str:
     for row in table.rows:
         texts = [(_latex_text(cell.text), cell.bold) for cell in row]
         lines.append(line([rf"\textbf{{{text}}}" if bold else text for text, bold in texts]))
-    return "\n".join(
-        [*lines, r"\bottomrule", r"\end{tabular}", r"\end{adjustbox}", "\\end{table}\n"]
-    )
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}}", "\\end{table}\n"])
 
 
 def markdown_text(text: str) -> str:
@@ -128,4 +129,11 @@ def markdown_text(text: str) -> str:
 
 
 def _latex_text(text: str) -> str:
-    return " ".join(text.split()).translate(_LATEX)
+    escaped = unicodedata.normalize("NFC", " ".join(text.split())).translate(_LATEX)
+    return re.sub(_BEYOND_PDFLATEX, _by_engine, escaped)
+
+
+def _by_engine(found: re.Match[str]) -> str:
+    """The character under XeTeX and LuaTeX, and its code under pdfTeX, which would stop at it."""
+    code = f"(U+{ord(found[0]):04X})"
+    return rf"\ifdefined\Uchar {found[0]}\else{code}\fi{{}}" if found[0].isprintable() else code
