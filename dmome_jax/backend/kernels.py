@@ -97,7 +97,11 @@ def native(function: Callable[..., Any], in_place: bool = False) -> Callable[...
 def map_batch(function: Callable[[Any, Any], Any], shared: Any, batch: Any) -> Any:
     """Return `function(shared, item)` for each item: one native loop on a CPU, else `vmap`."""
     traced_once = jax.jit(function)
-    side_by_side = jax.vmap(traced_once, in_axes=(None, 0))
+
+    def side_by_side(shared: Any, batch: Any) -> Any:
+        with batching("vmap"):
+            return jax.vmap(traced_once, in_axes=(None, 0))(shared, batch)
+
     if not _has_kernels():
         return side_by_side(shared, batch)
 

@@ -1,17 +1,23 @@
 """The decoder: a scan that places a genotype's operations in the order of its sequence."""
 
+from itertools import accumulate
+
 import jax.numpy as jnp
 from jax import Array, lax
 
-from dmome_jax.backend.kernels import map_batch
-from dmome_jax.backend.loops import before_writes, load, store
+from dmome_jax.backend.kernels import current_batching, map_batch
+from dmome_jax.backend.loops import load, unsigned, within
 from dmome_jax.decoding.arrays import Shop
+from dmome_jax.decoding.cells import Cells, cell, joined, read_first, split, with_cell
 from dmome_jax.decoding.genotype import Genotype, as_int32
 from dmome_jax.decoding.own_scores import kernels_hold_scores
 from dmome_jax.decoding.partial_schedule import PartialSchedule, Step, Timeline, place, vehicle_for
 from dmome_jax.decoding.scoring import PackedScores, Scores, pack_scores, unpack_scores
 from dmome_jax.decoding.timing import duration_on, family_of
 from dmome_jax.shop.scores import Totals
+
+# The schedule so far, and the tally of `replay`.
+_Carry = tuple[PartialSchedule, Cells]
 
 
 def sources_of(shop: Shop, machines: Array) -> Array:
@@ -34,6 +40,22 @@ def count_trips(shop: Shop, sources: Array, machines: Array) -> Array:
     return jnp.sum(sources != machines, dtype=jnp.int32) if shop.vehicles else jnp.int32(0)
 
 
+def _packed_genes(shop: Shop, machines: Array, vehicles: Array) -> Array:
+    """(n,) each operation's machine, source and vehicle from 1, in one int32: -1 if out of range.
+
+    Under `vmap`, each look into a genotype misses the cache, so a step takes only one.
+    """
+    bits, wanted = shop.machines.bit_length(), (vehicles + 1) * bool(shop.vehicles)
+    in_range = (unsigned(machines) <= shop.machines) & (unsigned(wanted) <= shop.vehicles)
+    packed = machines | sources_of(shop, machines) << bits | wanted << 2 * bits
+    return jnp.where(in_range, packed, -1)
+
+
+def _unpacked_genes(shop: Shop, packed: Array) -> tuple[Array, Array, Array]:
+    bits = shop.machines.bit_length()
+    return packed & (2**bits - 1), packed >> bits & (2**bits - 1), packed >> 2 * bits
+
+
 def replay(
     shop: Shop, genotype: Genotype, keeps_times: bool = True
 ) -> tuple[Totals, Array, Timeline]:
@@ -43,41 +65,43 @@ def replay(
         keeps_times: whether the caller uses the timeline. It changes the speed alone.
     """
     sequence, machines, vehicles = as_int32(genotype)
-    sources, places = sources_of(shop, machines), shop.machines + 1
+    genes = _packed_genes(shop, machines, vehicles)
+    # Beside the schedule, a tally: each job's next operation, each place's load, the trips, and
+    # the signs, which are negative once a gene is out of range or a duration is INELIGIBLE.
+    loads_at, trips_at, signs_at = accumulate((shop.jobs, shop.machines + 1, 1))
 
-    # Beside the schedule: each job's next operation, each place's load, and all durations
-    # or-ed together, which is negative once one is INELIGIBLE.
-    loads_at, signs_at = shop.jobs, shop.jobs + places
-
-    def place_next(
-        carry: tuple[PartialSchedule, Array], job: Array
-    ) -> tuple[tuple[PartialSchedule, Array], Timeline]:
+    def place_next(carry: _Carry, given: Array) -> tuple[_Carry, Timeline]:
         partial, tally = carry
-        operation = load(tally, job)
-        machine = load(machines, operation)
-        duration = duration_on(shop, operation, machine)
-        operation, job, machine, duration, worked, signs = before_writes(
-            *(operation, job, machine, duration),
-            load(tally, loads_at + machine) + duration,
-            tally[signs_at] | duration,
+        job = within(given, shop.jobs - 1)
+        operation = cell(tally, 0, job)
+        given, job, operation, own = read_first(
+            tally, given, job, operation, load(genes, operation)
         )
-        tally = store(store(tally, job, operation + 1), loads_at + machine, worked)
-        step = Step(job, machine, load(sources, operation), duration, family_of(shop, operation))
-        vehicle = vehicle_for(shop, partial, step, load(vehicles, operation) + 1)
+        tally = with_cell(tally, 0, job, operation + 1)
+        machine, source, wanted = _unpacked_genes(shop, own)
+        counts = (loads_at, within(machine, shop.machines)), (trips_at, 0), (signs_at, 0)
+        duration, worked, trips, signs = read_first(
+            tally, duration_on(shop, operation, machine), *(cell(tally, *at) for at in counts)
+        )
+        trips += count_trips(shop, source, machine)
+        signs |= duration | own | given | (job - given)
+        for at, value in zip(counts, (worked + duration, trips, signs), strict=True):
+            tally = with_cell(tally, *at, value)
+        step = Step(job, machine, source, duration, family_of(shop, operation))
+        vehicle = vehicle_for(shop, partial, step, wanted)
         partial, times = place(shop, partial, step, vehicle, keeps_times)
-        return (partial, store(tally, signs_at, signs)), times._replace(operation=operation)
+        return (partial, tally), times._replace(operation=operation)
 
-    start = PartialSchedule.start(shop), jnp.pad(shop.job_bounds[:-1], (0, places + 1))
-    (partial, tally), timeline = lax.scan(place_next, start, sequence)
-    loads = tally[loads_at:signs_at]
+    partial = PartialSchedule.start(shop)
+    cells: Cells = jnp.pad(shop.job_bounds[:-1], (0, signs_at + 1 - loads_at))
+    if current_batching() == "vmap":
+        partial, cells = partial.apart(), split(joined(cells), (0, loads_at, trips_at, signs_at))
+    (partial, cells), timeline = lax.scan(place_next, (partial, cells), sequence)
+    tally = joined(cells)
+    loads = tally[loads_at:trips_at]
     loads = loads + shop.underway.worked if shop.underway else loads
-    totals = partial.totals(shop, loads, count_trips(shop, sources, machines))
-
-    in_range = (machines >= 0) & (machines < places) & (sequence >= 0) & (sequence < shop.jobs)
-    if shop.vehicles:
-        in_range &= (vehicles >= -1) & (vehicles < shop.vehicles)
-    all_placed = (tally[:loads_at] == shop.job_bounds[1:]).all()
-    feasible = in_range.all() & all_placed & (tally[signs_at] >= 0)
+    totals = partial.joined().totals(shop, loads, tally[trips_at])
+    feasible = (tally[:loads_at] == shop.job_bounds[1:]).all() & (tally[signs_at] >= 0)
     if shop.horizon is not None:
         feasible &= totals.completions.max() <= shop.horizon
     return totals, feasible, timeline

@@ -13,9 +13,10 @@ import numpy as np
 from flax import struct
 from jax import Array, lax
 
-from dmome_jax.backend.loops import before_writes, load, store, within
+from dmome_jax.backend.loops import load, within
 from dmome_jax.decoding import timing
 from dmome_jax.decoding.arrays import Shop
+from dmome_jax.decoding.cells import cell, joined, part, read_first, split, with_cell
 from dmome_jax.shop.scores import LOW_BITS, Steps, Totals
 
 NO_VEHICLE = -1
@@ -110,9 +111,10 @@ class PartialSchedule:
     """When each job, machine and vehicle is free, where it is, and what it has done so far.
 
     All of it is one int32 array, since XLA updates only that in place inside a native loop.
+    Under `vmap`, a loop over `vehicle_for` and `place` is quicker on its parts `apart`.
     """
 
-    cells: Array
+    cells: Any
     at: _Layout = struct.field(pytree_node=False)
 
     @classmethod
@@ -134,9 +136,17 @@ class PartialSchedule:
             cells = lax.dynamic_update_slice(cells, changeovers.initial, (at.family,))
         if shop.records_steps or shop.underway:
             cells = lax.dynamic_update_slice(cells, shop.job_bounds[:-1], (at.next_step,))
-        for first, part in _state_underway(shop, at):
-            cells = lax.dynamic_update_slice(cells, part, (first,))
+        for first, values in _state_underway(shop, at):
+            cells = lax.dynamic_update_slice(cells, values, (first,))
         return cls(cells, at)
+
+    def apart(self) -> "PartialSchedule":
+        """Return it with an array for each part. Only `vehicle_for` and `place` take that form."""
+        return PartialSchedule(split(self.cells, self.at), self.at)
+
+    def joined(self) -> "PartialSchedule":
+        """Return it as one array."""
+        return PartialSchedule(joined(self.cells), self.at)
 
     @property
     def ready(self) -> Array:
@@ -166,15 +176,15 @@ class PartialSchedule:
 
     def ready_of(self, job: Array) -> Array:
         """Return when one job is ready for its next operation."""
-        return load(self.cells, self.at.ready + job)
+        return cell(self.cells, self.at.ready, job)
 
     def free_of(self, machine: Array) -> Array:
         """Return when one machine is free, on its own clock."""
-        return jnp.maximum(load(self.cells, self.at.free + machine), 0)
+        return jnp.maximum(cell(self.cells, self.at.free, machine), 0)
 
     def family_of(self, machine: Array) -> Array:
         """Return the family that a machine is set up for. Only in a shop with changeovers."""
-        return load(self.cells, self.at.family + machine)
+        return cell(self.cells, self.at.family, machine)
 
     def changeover_to(self, shop: Shop, machine: Array, family: Array) -> Array:
         """Return the open time that a machine needs before it can work on `family`."""
@@ -220,7 +230,7 @@ class PartialSchedule:
 
     def _by_vehicle(self, first: int) -> Array:
         fleet = self.at.parked - self.at.released
-        return self.cells[first + 1 : first + fleet] if fleet else jnp.zeros(1, jnp.int32)
+        return part(self.cells, first, fleet)[1:] if fleet else jnp.zeros(1, jnp.int32)
 
 
 def _state_underway(shop: Shop, at: _Layout) -> list[tuple[int, Array]]:
@@ -254,7 +264,7 @@ def _vehicle_in_service(shop: Shop, partial: PartialSchedule, step: Step, wanted
     cells, at, ready = partial.cells, partial.at, partial.ready_of(step.job)
 
     def pickup_by(vehicle: Array) -> Array:
-        state = load(cells, at.released + vehicle), load(cells, at.parked + vehicle)
+        state = cell(cells, at.released, vehicle), cell(cells, at.parked, vehicle)
         return timing.trip_times(shop, vehicle, *state, step.source, step.machine, ready).pickup
 
     def compare(vehicle: Array, best: Array) -> Array:
@@ -287,15 +297,15 @@ def place(
     carried = vehicle > 0
     origin, departure, pickup, arrival = source, ready, ready, ready
     changeover = partial.changeover_to(shop, on, family)
-    # The new value of each cell that is computed, and of each that is only copied.
-    sums: list[tuple[Any, Array]] = []
-    copies: list[tuple[Any, Array]] = []
+    # The part, index and new value of each cell that is computed, and of each that is only copied.
+    sums: list[tuple[int, Any, Array]] = []
+    copies: list[tuple[int, Any, Array]] = []
 
-    def add(index: Any, amount: Array) -> None:
-        sums.append((index, load(cells, index) + amount))
+    def add(first: int, index: Any, amount: Array) -> None:
+        sums.append((first, index, cell(cells, first, index) + amount))
 
     if shop.vehicles:
-        released, parked = load(cells, at.released + by), load(cells, at.parked + by)
+        released, parked = cell(cells, at.released, by), cell(cells, at.parked, by)
         trip = timing.trip_times(shop, by, released, parked, source, machine, ready)
         origin, departure, pickup, arrival = (
             jnp.where(carried, with_trip, without)
@@ -305,40 +315,41 @@ def place(
                 strict=True,
             )
         )
-        add(at.loaded + by, trip.loaded)
-        add(at.empty + by, trip.empty)
-        add(at.legs + by, (parked != source).astype(jnp.int32) + (source != machine))
-        copies.append((at.parked + by, machine))
+        add(at.loaded, by, trip.loaded)
+        add(at.empty, by, trip.empty)
+        add(at.legs, by, (parked != source).astype(jnp.int32) + (source != machine))
+        copies.append((at.parked, by, machine))
     if shop.changeovers:
-        add(at.changing_over + on, changeover)
-        copies.append((at.family + on, family))
+        add(at.changing_over, on, changeover)
+        copies.append((at.family, on, family))
     begins, changes = free, []
     if shop.underway:
-        operation = load(cells, at.next_step + job)
+        operation = cell(cells, at.next_step, job)
         was_on = load(shop.underway.planned_machines, operation)
-        add(at.changes, ((was_on >= 0) & (was_on != machine)).astype(jnp.int32))
+        add(at.changes, 0, ((was_on >= 0) & (was_on != machine)).astype(jnp.int32))
         planned_start = load(shop.underway.planned_starts, operation)
-        changes = [planned_start, cells[at.changes + 1], cells[at.changes + 2]]
+        changes = [planned_start, cell(cells, at.changes, 1), cell(cells, at.changes, 2)]
         if shop.changeovers:
             begins += timing.changeover_delay(shop, on, free, family)
         changes.append(begins - free)
     if shop.records_steps or shop.underway:
-        add(at.next_step + job, 1)
+        add(at.next_step, job, 1)
     if keeps_times:
-        ready, begins, changeover, origin, departure, pickup, arrival = before_writes(
-            ready, begins, changeover, origin, departure, pickup, arrival
+        ready, begins, changeover, origin, departure, pickup, arrival = read_first(
+            cells, ready, begins, changeover, origin, departure, pickup, arrival
         )
-    shift = [at.closed_before + on, at.closes + on] if shop.calendars else []
-    arrival, prepared, idles, *values = before_writes(
-        *(arrival, begins + changeover, cells[at.idles]),
-        *(value for _, value in sums),
-        *(load(cells, index) for index in shift),
+    shift = [at.closed_before, at.closes] if shop.calendars else []
+    arrival, prepared, idles, *values = read_first(
+        cells,
+        *(arrival, begins + changeover, cell(cells, at.idles, 0)),
+        *(value for *_, value in sums),
+        *(cell(cells, first, on) for first in shift),
         *changes,
     )
     if shop.calendars:
         last = timing.Shift(*values[len(sums) : len(sums) + len(shift)])
         times, last = timing.machine_times_near(shop, machine, prepared, arrival, duration, last)
-        copies += zip(shift, last, strict=True)
+        copies += zip(shift, (on, on), last, strict=True)
     else:
         times = timing.machine_times(shop, machine, prepared, arrival, duration)
     clock_start, end = times.clock_start, times.end
@@ -346,22 +357,20 @@ def place(
     if shop.underway:
         planned_start, low, high, stood = values[-len(changes) :]
         away = jnp.where(planned_start >= 0, jnp.abs(start - planned_start), 0)
-        copies.append((at.changes + 1, low + (away & (2**LOW_BITS - 1))))
-        copies.append((at.changes + 2, high + (away >> LOW_BITS)))
+        copies.append((at.changes, 1, low + (away & (2**LOW_BITS - 1))))
+        copies.append((at.changes, 2, high + (away >> LOW_BITS)))
         waits |= stood > 0
-    copies.append((at.idles, idles + waits))
-    copies += [(at.ready + job, end), (at.free + on, clock_start + duration)]
+    copies.append((at.idles, 0, idles + waits))
+    copies += [(at.ready, job, end), (at.free, on, clock_start + duration)]
     if shop.vehicles:
-        copies.append((at.released + by, timing.vehicle_release(shop, source, arrival, start)))
+        copies.append((at.released, by, timing.vehicle_release(shop, source, arrival, start)))
     if shop.records_steps:
         operation = values[len(sums) - 1] - 1
-        record = before_writes(*Steps(start, end, machine, vehicle, pickup, arrival))
-        copies += [(at.steps + k * shop.operations + operation, v) for k, v in enumerate(record)]
-    for index, value in (
-        *zip((index for index, _ in sums), values[: len(sums)], strict=True),
-        *copies,
-    ):
-        cells = store(cells, index, value)
+        record = read_first(cells, *Steps(start, end, machine, vehicle, pickup, arrival))
+        copies += [(at.steps, k * shop.operations + operation, v) for k, v in enumerate(record)]
+    sums = [(first, index, value) for (first, index, _), value in zip(sums, values, strict=False)]
+    for first, index, value in (*sums, *copies):
+        cells = with_cell(cells, first, index, value)
 
     free, prepared = (timing.end_moment(shop, machine, clock) for clock in (begins, prepared))
     if shop.has_return_trips:

@@ -7,11 +7,12 @@ from dmome_jax.decoding import decoder
 from dmome_jax.decoding.arrays import as_shop
 from dmome_jax.decoding.evaluate import evaluate
 from dmome_jax.decoding.genotype import ANY_VEHICLE, Genotype
+from dmome_jax.decoding.power_scores import peak_power
 from dmome_jax.decoding.timetable import schedules_of
 from dmome_jax.shop.checking.checker import check
 from dmome_jax.shop.instance import Instance
 from tests.genotypes import drawn_genotypes
-from tests.shops import EXAMPLE, EXAMPLE_GENES, FAR_DEPOT, ONE_WAY, random_shop
+from tests.shops import DATED, EXAMPLE, EXAMPLE_GENES, FAR_DEPOT, ONE_WAY, random_shop
 
 RULES = ("standard", "paper")
 
@@ -88,8 +89,10 @@ def test_any_vehicle_is_the_first_to_arrive_and_then_the_nearest():
 def test_an_infeasible_genotype_scores_infinity(field, index, gene):
     genotype = one(*EXAMPLE_GENES["standard"])
     getattr(genotype, field)[0, index] = gene
-    scores = evaluate(EXAMPLE, genotype)
-    assert (scores.feasible, scores.makespan, scores.energy) == (False, np.inf, np.inf)
+    for mode in ("native", "vmap"):
+        with kernels.batching(mode):
+            scores = evaluate(EXAMPLE, genotype)
+        assert (scores.feasible, scores.makespan, scores.energy) == (False, np.inf, np.inf)
 
 
 def test_the_native_loop_and_vmap_give_the_same_numbers(monkeypatch):
@@ -99,3 +102,12 @@ def test_the_native_loop_and_vmap_give_the_same_numbers(monkeypatch):
     fallback = jax.jit(lambda *arguments: decoder.trace(*arguments))
     assert "xla_cpu_small_call" not in fallback.lower(shop, genotypes).as_text()
     jax.tree.map(np.testing.assert_array_equal, native, fallback(shop, genotypes))
+
+
+def test_vmap_gives_the_same_numbers_with_every_feature_and_a_score_of_the_users():
+    shop = as_shop(DATED, objectives=("tardiness", "energy", peak_power))
+    genotypes, traced = drawn_genotypes(DATED, 16, any_vehicle=True), jax.jit(decoder.trace)
+    with kernels.batching("vmap"):
+        side_by_side = traced(shop, genotypes)
+    assert side_by_side[0].feasible.all()
+    jax.tree.map(np.testing.assert_array_equal, side_by_side, traced(shop, genotypes))

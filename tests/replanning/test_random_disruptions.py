@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import dmome_jax as dm
+from dmome_jax.backend.kernels import batching
 from dmome_jax.decoding.encode import nearest_genes
 from dmome_jax.decoding.timetable import schedules_of
 from dmome_jax.formats.schedules.dispatch import write_dispatch
@@ -88,6 +89,10 @@ def test_the_decoder_agrees_with_the_checker(seed):
         genes = [nearest_genes(shop, plain_repair(shop)), *drawn_genes(shop, 40)]
         genotypes = dm.Genotype(*np.array(genes, np.int32).swapaxes(0, 1))
         scores = jax.device_get(dm.evaluate(shop, genotypes))
+        if seed % 10 == 0:
+            with batching("vmap"):
+                side_by_side = dm.evaluate(shop, genotypes)
+            jax.tree.map(np.testing.assert_array_equal, side_by_side, scores)
         feasible = [genes[scores.feasible] for genes in genotypes]
         assert scores.feasible[0]
         assert scores.moved[0] == plain_repair(shop).moved
