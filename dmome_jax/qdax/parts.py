@@ -12,6 +12,7 @@ from jax import Array
 from qdax.core.emitters.standard_emitters import MixingEmitter
 
 from dmome_jax.algorithms.dmome import Dmome
+from dmome_jax.algorithms.registry import DEFAULT
 from dmome_jax.algorithms.settings import configured, described, resolved
 from dmome_jax.archive import (
     ArchiveSettings,
@@ -31,6 +32,7 @@ from dmome_jax.errors import InputError
 from dmome_jax.operators.crossover import crossover
 from dmome_jax.operators.mutation import mutate
 from dmome_jax.qdax.emitter import DmomeEmitter
+from dmome_jax.qdax.search_emitter import SearchEmitter
 from dmome_jax.qdax.traced_centroids import TracedCentroidsRepertoire
 from dmome_jax.result import Result
 from dmome_jax.shop.instance import Instance, Rules
@@ -114,6 +116,30 @@ class QdaxParts:
         """Return QDax's plain emitter, on `variation_function` and `mutation_function`."""
         functions: Any = self.mutation_function, self.variation_function
         return MixingEmitter(functions[0], functions[1], variation_percentage, batch_size, selector)
+
+    def search_emitter(
+        self,
+        algorithm: Any = DEFAULT,
+        *,
+        batch_size: int = 96,
+        iterations: int = 100,
+        **settings: Any,
+    ) -> SearchEmitter:
+        """Return an emitter that takes a round of the default search's walks each iteration.
+
+        Args:
+            algorithm: or another of ours, such as "lock-step" for a loop that runs on a GPU.
+            iterations: how many the loop will take. The walks cool over them.
+            settings: those of the algorithm.
+        """
+        check_count("batch_size", batch_size)
+        check_count("iterations", iterations)
+        algorithm = configured(algorithm, settings)
+        if hasattr(algorithm, "sized_for"):
+            algorithm = algorithm.sized_for(self.shop, jax.default_backend(), 1)
+        return SearchEmitter(
+            self.shop, algorithm, self.archive, batch_size, iterations, self.front_rows
+        )
 
     def metrics_function(self, repertoire: Any) -> dict[str, Array]:
         """Return `qd_metrics`, and each objective's best. `dropped` shows a shortage of rows."""

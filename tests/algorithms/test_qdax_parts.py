@@ -261,3 +261,27 @@ def test_our_repertoire_drops_into_a_task_with_float_genotypes():
     points = dense.genotypes[cells, slots]
     np.testing.assert_allclose(two_spheres(points)[0], dense.fitnesses[cells, slots], rtol=1e-5)
     assert np.abs(points[:, :2] - dense.centroids[cells]).max() <= 0.125
+
+
+@pytest.mark.thorough
+def test_the_default_search_as_an_emitter_beats_the_papers_in_qdaxs_own_repertoire():
+    emitter = MultiEmitter(
+        (PARTS.mixing_emitter(8), PARTS.search_emitter(batch_size=16, iterations=20))
+    )
+    mome = MOME(PARTS.scoring_function, emitter, PARTS.metrics_function, 5)
+    repertoire, state, metrics = run(mome, GENOTYPES, PARTS.centroids, iterations=20)
+    walks, papers = state.emitter_states[1], searched()[2]
+    assert dm.evaluate(EXAMPLE, walks.finds).feasible.all()
+    assert walks.rounds == 20 and walks.evaluations > 5000
+    assert metrics["global_hypervolume"][-1] > papers["global_hypervolume"][-1]
+    assert PARTS.result(repertoire).front[0].makespan <= papers["best_makespan"][-1]
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("name", ["lock-step", "dmome", "mome", "moead", "dqnma"])
+def test_other_algorithms_trace_as_emitters_too(name):
+    emitter = PARTS.search_emitter(name, batch_size=16)
+    state = jax.eval_shape(emitter.init, jax.random.key(0), None, GENOTYPES)
+    updated = jax.eval_shape(emitter.state_update, state, None, state.finds)
+    assert jax.tree.leaves(updated) == jax.tree.leaves(state)
+    assert state.finds.sequence.shape == (16, EXAMPLE.operations)
