@@ -9,18 +9,13 @@ import dmome_jax as dm
 from benchmarks import shops
 
 
-def share_dominated(ours, theirs):
-    beats = (ours[:, None] <= theirs).all(-1) & (ours[:, None] < theirs).any(-1)
-    return beats.any(0).mean()
-
-
 def compare(path, seconds, seed):
     plus = dm.solve(path, seconds=seconds, seed=seed)
     timed = dm.solve(path, "dmome", seconds=seconds, seed=seed)
     full = dm.solve(path, "dmome", seed=seed)
     ours, theirs = plus.history[-1], timed.history[-1]
     return (
-        share_dominated(shops.points_of(plus), shops.points_of(full)),
+        shops.share_dominated(shops.points_of(plus), shops.points_of(full)),
         ours["moqd_score"] / theirs["moqd_score"],
         ours["occupied_cells"],
         theirs["occupied_cells"],

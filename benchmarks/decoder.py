@@ -8,16 +8,23 @@ import os
 import time
 from functools import partial
 
+import jax
 import numba
 import numpy as np
+
+import dmome_jax as dm
+from dmome_jax.decoding.decoder import score
 
 # Calls in one compiled loop, so that neither side is timed on Python's cost for a call.
 OPERATIONS_A_TIMING = 2_000_000
 
 
 @numba.njit(cache=False)
-def decode_batch(tables, fleet, sequences, machines, vehicles, scores, loads):
-    """Standard rules, with all that our decoder does: any-vehicle genes and feasibility too."""
+def decode_batch(tables, fleet, sequences, machines, vehicles, scores, loads, ends=None):
+    """Standard rules, with all that our decoder does: any-vehicle genes and feasibility too.
+
+    Without `ends` (batch, n), numba compiles no code to record them.
+    """
     bounds, durations, travel, processing_power, idle_power, transport_power = tables
     jobs, places = len(bounds) - 1, len(travel)
     following, ready, where = (
@@ -62,6 +69,8 @@ def decode_batch(tables, fleet, sequences, machines, vehicles, scores, loads):
             idles += arrival > free[machine]
             ready[job] = free[machine] = max(arrival, free[machine]) + durations[operation, machine]
             busy[machine] += durations[operation, machine]
+            if ends is not None:
+                ends[row, operation] = ready[job]
             following[job], where[job], used[machine] = operation + 1, machine, 1
         energy = 0.0
         for place in range(places):
@@ -81,6 +90,13 @@ def decode_batches(tables, fleet, sequences, machines, vehicles, scores, loads):
         decode_batch(tables, fleet, sequences[i], machines[i], vehicles[i], scores[i], loads[i])
 
 
+def keep_to_one_core():
+    """Call it before JAX starts its threads."""
+    jax.config.update("jax_platforms", "cpu")
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
+
+
 def least_seconds(calls, repeats):
     """Each call's best time, taking the calls in turn so that they share any disturbance."""
     times = np.empty((repeats + 1, len(calls)))
@@ -93,11 +109,6 @@ def least_seconds(calls, repeats):
 
 def measure(operations, batch, repeats):
     """Nanoseconds for each decoded operation: ours, and numba's."""
-    import jax
-
-    import dmome_jax as dm
-    from dmome_jax.decoding.decoder import score
-
     shop = dm.as_shop(dm.generate(operations // 5, 10))
     calls = max(1, OPERATIONS_A_TIMING // (batch * shop.operations))
     flat = dm.random_genotypes(jax.random.key(0), shop, calls * batch)
@@ -124,9 +135,7 @@ def main():
     parser.add_argument("--batches", type=int, nargs="+", default=[1, 16, 256, 4096])
     parser.add_argument("--repeats", type=int, default=7)
     flags = parser.parse_args()
-    os.environ["JAX_PLATFORMS"] = "cpu"
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
+    keep_to_one_core()
 
     print("| operations | batch | JAX, ns an operation | numba | ratio |\n|--:|--:|--:|--:|--:|")
     for operations in flags.operations:

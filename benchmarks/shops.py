@@ -10,6 +10,8 @@ import numpy as np
 
 from benchmarks.public.fetching import CACHE, FACTS, fetched, listed
 
+SIX_SIZES = "nanjing", "20J5M", "coal-machinery", "30J10M", "50J8M", "100J10M"
+
 
 def flags_for(description, seconds, public=True):
     """Return a parser of the usual flags. With `public`, it takes the instances' folder."""
@@ -17,7 +19,8 @@ def flags_for(description, seconds, public=True):
     if public:
         about = "a folder of public instances; by default, they are fetched into a cache"
         parser.add_argument("instances", type=Path, nargs="?", default=CACHE, help=about)
-    parser.add_argument("--seconds", type=float, default=seconds)
+    if seconds:
+        parser.add_argument("--seconds", type=float, default=seconds)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--only", nargs="+", metavar="SHOP", help="run just these shops")
     return parser
@@ -86,6 +89,18 @@ def hypervolume_ratio(points, reference):
         moocore.hypervolume((front - least) / span, ref=[1.1, 1.1]) for front in (points, reference)
     )
     return ours / theirs
+
+
+def shares_of_joint_front(*fronts):
+    """Return each front's `hypervolume_ratio` to the non-dominated points of them all."""
+    joint = moocore.filter_dominated(np.vstack(fronts))
+    return [hypervolume_ratio(front, joint) for front in fronts]
+
+
+def share_dominated(ours, theirs):
+    """Return the share of their points that one of ours dominates."""
+    beats = (ours[:, None] <= theirs).all(-1) & (ours[:, None] < theirs).any(-1)
+    return beats.any(0).mean()
 
 
 def median(values):

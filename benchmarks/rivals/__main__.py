@@ -6,7 +6,6 @@ python -m benchmarks.rivals INSTANCES
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 
-import moocore
 import numpy as np
 
 import dmome_jax as dm
@@ -14,23 +13,19 @@ from benchmarks import shops
 from benchmarks.rivals import cp_sat, nsga2
 from dmome_jax.backend.cores import core_count
 
-SHOPS = ("nanjing", "20J5M", "coal-machinery", "30J10M", "50J8M", "100J10M")
-
 
 def compare(instance, seconds, seed, pool):
     ours = shops.points_of(dm.solve(instance, seconds=seconds, seed=seed))
-    # pymoo is serial, so each core runs a population of its own, and their fronts are merged.
-    cores, tables = core_count(), nsga2.tables_of(instance)
-    islands = [pool.submit(nsga2.run, tables, seconds, seed * cores + i) for i in range(cores)]
-    evolved = np.vstack([nsga2.checked_points(instance, run.result()) for run in islands])
-    joint = moocore.filter_dominated(np.vstack([ours, evolved]))
-    ratios = (shops.hypervolume_ratio(points, joint) for points in (ours, evolved))
+    cores = core_count()
+    genes = nsga2.on_every_core(pool, cores, instance, seconds, seed)
+    evolved = nsga2.checked_points(instance, genes)
+    ratios = shops.shares_of_joint_front(ours, evolved)
     return *ratios, ours[0, 0], evolved[:, 0].min(), *cp_sat.solve(instance, seconds, seed, cores)
 
 
 def main():
     flags = shops.flags_for(__doc__, seconds=10).parse_args()
-    flags.only = flags.only or SHOPS
+    flags.only = flags.only or shops.SIX_SIZES
     columns = "hypervolume", "NSGA-II's", "makespan", "NSGA-II's", "CP-SAT's", "CP-SAT's bound"
     shops.print_header("shop", "operations", *columns)
     with ProcessPoolExecutor(core_count(), multiprocessing.get_context("spawn")) as pool:

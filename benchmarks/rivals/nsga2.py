@@ -22,8 +22,11 @@ def tables_of(instance):
     return {name: np.array(getattr(shop, name)) for name in names} | {"fleet": shop.vehicles}
 
 
-def run(tables, seconds, seed):
-    """The last front's genotypes, (points, 3 n). Compiling is not timed."""
+def run(tables, seconds, seed, score=None):
+    """The last front's genotypes, (points, 3 n). Compiling is not timed.
+
+    A `score(starts, ends, powers)`, from (batch, n) in ticks to (batch,), takes energy's place.
+    """
     _seed_numba(seed)
     random, size = np.random.default_rng(seed), len(tables["job_of"])
     choices = random.integers(0, tables["option_counts"], (POPULATION, size))
@@ -42,32 +45,48 @@ def run(tables, seconds, seed):
         mutation=_Mutation(),
         eliminate_duplicates=False,
     )
-    minimize(_Shop(tables), algorithm, ("n_gen", 3), seed=seed)
-    return minimize(_Shop(tables), algorithm, TimeBasedTermination(seconds), seed=seed).X
+    minimize(_Shop(tables, score), algorithm, ("n_gen", 3), seed=seed)
+    return minimize(_Shop(tables, score), algorithm, TimeBasedTermination(seconds), seed=seed).X
+
+
+def on_every_core(pool, cores, instance, seconds, seed, score=None):
+    """The fronts of a population on each core, as one array. pymoo itself is serial."""
+    tables = tables_of(instance)
+    islands = [pool.submit(run, tables, seconds, seed * cores + i, score) for i in range(cores)]
+    return np.vstack([island.result() for island in islands])
+
+
+def as_genotypes(genes):
+    return dm.Genotype(*np.split(np.atleast_2d(genes).astype(np.int32), 3, axis=1))
 
 
 def checked_points(instance, genes):
     """(points, 2) makespan and energy, as the checker finds them."""
     from dmome_jax.decoding.timetable import schedules_of
 
-    genotypes = dm.Genotype(*np.split(np.atleast_2d(genes).astype(np.int32), 3, axis=1))
+    genotypes = as_genotypes(genes)
     checked = [dm.check(instance, one) for one in schedules_of(instance, "standard", genotypes)]
     return np.array([(schedule.makespan, schedule.energy) for schedule in checked])
 
 
 class _Shop(Problem):
-    def __init__(self, tables):
+    def __init__(self, tables, score):
         super().__init__(n_var=3 * len(tables["job_of"]), n_obj=2, vtype=int)
-        self.tables = tables
+        self.tables, self.score = tables, score
 
     def _evaluate(self, genes, out, *args, **kwargs):
-        parts = (np.ascontiguousarray(part, np.int32) for part in np.split(genes, 3, axis=1))
+        parts = [np.ascontiguousarray(part, np.int32) for part in np.split(genes, 3, axis=1)]
         scores, loads = (
             np.empty((len(genes), 5)),
             np.empty((len(genes), len(self.tables["travel"]))),
         )
         decoded = tuple(self.tables[name] for name in _DECODED)
-        decode_batch(decoded, self.tables["fleet"], *parts, scores, loads)
+        ends = np.empty_like(parts[0]) if self.score else None
+        decode_batch(decoded, self.tables["fleet"], *parts, scores, loads, ends)
+        if self.score:
+            machines = parts[1]
+            starts = ends - self.tables["durations"][np.arange(machines.shape[1]), machines]
+            scores[:, 1] = self.score(starts, ends, self.tables["processing_power"][machines])
         out["F"] = scores[:, :2]
 
 
