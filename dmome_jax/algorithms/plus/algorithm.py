@@ -15,7 +15,7 @@ from dmome_jax.algorithms.base import Info, Scored, Search, parallel_step
 from dmome_jax.algorithms.plus import cooling
 from dmome_jax.algorithms.plus.aims import REPLAN_SHARE, explorers_share
 from dmome_jax.algorithms.plus.allocation import Pretrained
-from dmome_jax.algorithms.plus.constructed import first_schedules, first_styles
+from dmome_jax.algorithms.plus.constructed import count_first_schedules, first_schedules
 from dmome_jax.algorithms.plus.explorers import absorb_explorers, first_explorers, plan_explorers
 from dmome_jax.algorithms.plus.few_moves import pricing_under_limits
 from dmome_jax.algorithms.plus.fillers import no_fills
@@ -160,8 +160,8 @@ class DmomePlus:
         return round(min(3 + shop.operations / 25, 60))
 
     def init_cost(self, shop: Shop) -> int:
-        """Return the evaluations of the start: a schedule of each style for each walker."""
-        return self._walkers * first_styles(shop)
+        """Return the evaluations of the start: one for each first schedule."""
+        return count_first_schedules(shop, self._walkers)
 
     def step_cost(self, shop: Shop) -> int:
         """Return the most moves that a round's walks may try."""

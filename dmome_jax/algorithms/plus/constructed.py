@@ -1,11 +1,19 @@
 """The schedules that walkers start from."""
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
 from dmome_jax.algorithms.base import Search
-from dmome_jax.algorithms.plus.weights import energy_share, leanings, typical_operation, weights_for
+from dmome_jax.algorithms.plus.weights import (
+    TO_FIRST,
+    TO_OTHERS,
+    energy_share,
+    leanings,
+    typical_operation,
+    weights_for,
+)
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.operators.annealing.cost import weight_of
@@ -13,30 +21,42 @@ from dmome_jax.operators.construction import STYLES, Style, construct
 from dmome_jax.operators.flow import build as flow
 from dmome_jax.shop.scores import Unit
 
+# Annealing moves a large shop's schedule little, so its first schedules must span the front.
+FLOW_LEANINGS = np.float32([TO_FIRST, *np.linspace(-4, 2, 6), TO_OTHERS])
+
 
 def constructed(search: Search, key: Array, walkers: int) -> Genotype:
     """Return (styles x walkers, n) a schedule of each style for each walker's weights."""
+    leaning = np.tile(np.mean(leanings(search.shop, walkers), 0), len(STYLES))
     styles = Style(*np.repeat(STYLES, walkers, 0).T)
-    return construct(search.shop, key, *_costs(search, walkers, len(STYLES)), styles)
+    return construct(search.shop, key, *_costs(search, leaning), styles)
 
 
 def first_schedules(search: Search, key: Array, walkers: int) -> Genotype:
-    """Return (`first_styles` x walkers, n) schedules: by `flow`, or else `constructed`."""
-    if flow.applies(search.shop):
-        return flow.build(search.shop, *_costs(search, walkers, 1))
-    return constructed(search, key, walkers)
-
-
-def first_styles(shop: Shop) -> int:
-    """Return how many first schedules each walker gets."""
-    return flow.style_count(shop) if flow.applies(shop) else len(STYLES)
-
-
-def _costs(search: Search, walkers: int, times: int) -> tuple[Array, Array]:
-    """(times x walkers,) each walker's cost of a tick and of a quantum."""
+    """Return (`count_first_schedules`, n) a large shop's flows, or else the `constructed`."""
     shop = search.shop
-    leaning = jnp.tile(np.mean(leanings(shop, walkers), 0), times)
-    weights = weights_for(search, leaning, jnp.full_like(leaning, 0.5))
+    if not flow.applies(shop):
+        return constructed(search, key, walkers)
+    flows = flow.build(shop, *_costs(search, _flow_leanings(shop)))
+    rows = np.arange(count_first_schedules(shop, walkers)) % len(flows.sequence)
+    return jax.tree.map(lambda genes: genes[rows], flows)
+
+
+def count_first_schedules(shop: Shop, walkers: int) -> int:
+    """Return how many there are: at least one for each walker."""
+    if not flow.applies(shop):
+        return walkers * len(STYLES)
+    return max(walkers, len(_flow_leanings(shop)) * flow.style_count(shop))
+
+
+def _flow_leanings(shop: Shop) -> np.ndarray:
+    return FLOW_LEANINGS if len(shop.varying) > 1 else FLOW_LEANINGS[:1]
+
+
+def _costs(search: Search, leaning: np.ndarray) -> tuple[Array, Array]:
+    """The cost of a tick and of a quantum, for each leaning."""
+    shop = search.shop
+    weights = weights_for(search, jnp.asarray(leaning), jnp.full_like(leaning, 0.5))
     # Whatever is not energy is taken to gain from saving time.
     per_tick = (1 - energy_share(shop, weights)) / typical_operation(shop)[Unit.TIME]
     return per_tick, weight_of(shop, weights, "energy")

@@ -28,7 +28,7 @@ CHANGEOVER_WEIGHT = 8
 PACING = 0.5
 # The stock at a place grows with the root of its operations, as chance swings do. A job more in a
 # queue is worth this share of a mean leg.
-STOCK, PER_JOB = 0.6, 0.02
+STOCK, PER_JOB = 0.7, 0.003
 # How many jobs of a queue compete.
 LOOKAHEAD = 256
 

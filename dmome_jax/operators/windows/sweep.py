@@ -32,6 +32,8 @@ EACH_MACHINE, SMALLEST, LARGEST = 5, 256, 1024
 FEWEST_WINDOWS = 12
 # A walk takes at most this many windows, and no more than have this many moves a position.
 MOST_WINDOWS, MOVES_A_POSITION = 32, 8
+# Most is wasted while the shop fills and empties. Each end is drawn as if it were a sixth longer.
+OVERHANG = 6
 # A position gets few moves, so a rise is seldom made good. Windows take this share of the walk's
 # temperature, and their climb counts as much more.
 COOLER = 0.02
@@ -83,10 +85,11 @@ def sweep(shop: Shop, task: Walk, give_up_early: bool = True) -> Walked:
     size, most = window_size(shop), _most_windows(shop)
     count = jnp.clip(task.moves // (size * MOVES_A_POSITION), 1, most)
     count = jnp.minimum(count, shop.real_operations // size - 1)
-    # A stretch that overhangs an end is moved inside, so that the ends get their share.
-    room, half = shop.real_operations - count * size, count * size // 2
+    # A stretch that overhangs an end is moved inside.
+    room = shop.real_operations - count * size
+    overhang = count * size // 2 + shop.real_operations // OVERHANG
     draw = uniforms(~task.seed, jnp.int32(-1), 1)[0]
-    first = jnp.clip((draw * (room + 2 * half)).astype(jnp.int32) - half, 0, room)
+    first = jnp.clip((draw * (room + 2 * overhang)).astype(jnp.int32) - overhang, 0, room)
 
     decode, advance = native(_decode), native(_advance)
     totals, genes, origins = decode(shop, task.genotype)
