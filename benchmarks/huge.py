@@ -20,6 +20,7 @@ SHOPS = {
     "machines": {"machines": 50, "vehicles": 20},
     "vehicles": {"machines": 50, "vehicles": 2},
     "both": {"machines": 20, "vehicles": 2},
+    "shifts": {"machines": 50, "vehicles": 20, "families": 5, "shifts": True},
     "dates": {"machines": 50, "vehicles": 20, "due_dates": True, "families": 5, "shifts": True},
 }
 
