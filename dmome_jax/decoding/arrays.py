@@ -89,6 +89,7 @@ class Shop:
         own_scores: the user's, whether objectives or descriptors. `score_names` ends with them.
         in_lock_step: whether to compile no loop whose length depends on data. An operation that
             may not pause then passes over only a few shifts that are too short for it.
+        trips_as_lags: () in a local search, whether every vehicle is always free. None is false.
         in_walk: whether to compile for a local search. It changes the speed alone.
         underway: in a replan, the state to start from. The operations are then those that are
             left, and a job that is complete has none.
@@ -118,6 +119,7 @@ class Shop:
     has_energy: bool = struct.field(pytree_node=False)
     has_releases: bool = struct.field(pytree_node=False)
     has_return_trips: bool = struct.field(pytree_node=False)
+    trips_as_lags: Array | None = None
     in_walk: bool = struct.field(pytree_node=False, default=False)
     underway: Underway | None = None
     most_kept: int = struct.field(pytree_node=False, default=0)

@@ -12,6 +12,7 @@ from jax import Array, lax
 
 from dmome_jax.backend.loops import before_writes, look_up, unsigned, when
 from dmome_jax.decoding.arrays import Shop
+from dmome_jax.shop.limits import MAX_TICKS
 
 # Enough for a lunch break, a night and a short day. What a search finds is decoded again, exactly.
 _SHIFTS_PASSED_IN_LOCK_STEP = 3
@@ -138,7 +139,8 @@ def holds_vehicle(shop: Shop, source: Array) -> Array | bool:
 def vehicle_release(shop: Shop, source: Array, arrival: Array, start: Array) -> Array:
     """Return when the vehicle that brought a job from `source` is free again."""
     held = holds_vehicle(shop, source)
-    return arrival if held is False else jnp.where(held, start, arrival)
+    free = arrival if held is False else jnp.where(held, start, arrival)
+    return free if shop.trips_as_lags is None else jnp.where(shop.trips_as_lags, -MAX_TICKS, free)
 
 
 def changeover_time(shop: Shop, machine: Array, set_up_for: Array, family: Array) -> Array:

@@ -1,6 +1,6 @@
 """`dmome-plus`, the default search: annealing walkers and map scouts around DMOME's archive.
 
-`algorithm` plans, runs and absorbs a round of walks. `walkers` improve the front, each under its
+`algorithm` plans and absorbs a round of `tasks`. `walkers` improve the front, each under its
 own `weights` and `cooling`, and some end as `fillers` of its hollows.
 `explorers` find the best under the limits that `aims` lists, and `scouts` fill the rest of the map.
 All steer into `ranges` of the descriptors.

@@ -12,10 +12,10 @@ from dmome_jax.operators.annealing.fleet import FLEET
 from dmome_jax.operators.annealing.moved import MOVED
 
 # How far below the best schedule's value a descriptor's limits lie, and the effort that each gets.
-CUTS = {0.1: 1.0, 0.2: 1.0, 0.3: 1.0, 0.45: 0.5}
+CUTS = {0.1: 1.0, 0.2: 1.0, 0.3: 1.0, 0.45: 0.3}
 # A replan is asked above all what few moves can do, and mostly has used its whole fleet already.
 CUTS_OF_SHIFT, REPLAN_FLEET_EFFORT = {0.3: 0.25, 0.6: 0.25}, 0.15
-# The other objectives settle sooner than the first.
+# With due dates and in a replan, the other objectives settle sooner than the first.
 LATER_EFFORT = 1 / 3
 MOST_FLEETS = 5
 # The explorers' share of the moves. With one objective, the best schedule is what a run is for.
@@ -51,8 +51,9 @@ def aims_for(shop: Shop, settings: ArchiveSettings) -> tuple[Aim, ...]:
     fleets = [Aim(FLEET, 0, 1 if size == sizes[-1] else 0.5, fleet=size) for size in sizes]
     if shop.underway:
         fleets = [aim._replace(effort=REPLAN_FLEET_EFFORT) for aim in fleets[-1:]]
+    later = LATER_EFFORT if shop.minds_due_dates or shop.underway else 1
     return *fleets, *(
-        Aim(name, objective, effort * (LATER_EFFORT if objective else 1), cut, rank)
+        Aim(name, objective, effort * (later if objective else 1), cut, rank)
         for name, axis in steered_axes(shop, settings).items()
         if name != FLEET and bins[axis] > 1
         for objective in range(len(shop.varying))

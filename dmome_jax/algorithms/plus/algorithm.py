@@ -1,18 +1,15 @@
 """The rounds of `dmome-plus`: plan every walk, run them side by side, and absorb what they find."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from math import ceil
 from numbers import Real
-from typing import NamedTuple
+from typing import Any
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import Array
 
-from dmome_jax.algorithms.base import Info, Scored, Search, parallel_step
-from dmome_jax.algorithms.plus import cooling
+from dmome_jax.algorithms.base import Info, Search, parallel_step
 from dmome_jax.algorithms.plus.aims import REPLAN_SHARE, explorers_share
 from dmome_jax.algorithms.plus.allocation import Pretrained
 from dmome_jax.algorithms.plus.constructed import count_first_schedules, first_schedules
@@ -20,16 +17,14 @@ from dmome_jax.algorithms.plus.explorers import absorb_explorers, first_explorer
 from dmome_jax.algorithms.plus.few_moves import pricing_under_limits
 from dmome_jax.algorithms.plus.fillers import no_fills
 from dmome_jax.algorithms.plus.findings import Findings, findings_of
-from dmome_jax.algorithms.plus.methods import METHODS, WALK, Taken, Turn, has_specialists, take_turn
-from dmome_jax.algorithms.plus.mixes import MIXES, mixes_for
+from dmome_jax.algorithms.plus.methods import METHODS, WALK, has_specialists
 from dmome_jax.algorithms.plus.restarts import (
-    Restart,
     pricing_done,
     pricings_for,
-    restarted,
     restarts_for,
 )
-from dmome_jax.algorithms.plus.scouts import plan_scouts, worth_a_row
+from dmome_jax.algorithms.plus.scouts import plan_scouts
+from dmome_jax.algorithms.plus.slack_fleet import may_use_lags
 from dmome_jax.algorithms.plus.specialists import (
     Specialists,
     absorb_turns,
@@ -39,25 +34,28 @@ from dmome_jax.algorithms.plus.specialists import (
     spent_on,
 )
 from dmome_jax.algorithms.plus.tabu_starts import PARENTS
-from dmome_jax.algorithms.plus.walkers import Walkers, aim_walkers
-from dmome_jax.algorithms.plus.weights import (
-    costs_of,
-    count_firsts,
-    efforts,
-    energy_share,
+from dmome_jax.algorithms.plus.tasks import (
+    Done,
+    Task,
+    best_finds,
+    slots_for,
+    store_finds,
+    with_turns,
+    work_on,
 )
-from dmome_jax.archive import ArchiveSettings, GridRepertoire, fitnesses_of
+from dmome_jax.algorithms.plus.walkers import (
+    Walkers,
+    absorb_walkers,
+    plan_walkers,
+    walkers_with_lags,
+)
+from dmome_jax.algorithms.plus.weights import costs_of, count_firsts, efforts
+from dmome_jax.archive import ArchiveSettings, GridRepertoire
 from dmome_jax.backend.cores import core_count
-from dmome_jax.backend.shapes import where_rows
 from dmome_jax.decoding.arrays import Shop
-from dmome_jax.decoding.decoder import packed_scores
-from dmome_jax.decoding.genotype import Genotype, random_genotypes
-from dmome_jax.decoding.own_scores import native_for
-from dmome_jax.decoding.scoring import PackedScores, Scores, unpack_scores
+from dmome_jax.decoding.genotype import random_genotypes
+from dmome_jax.decoding.scoring import unpack_scores
 from dmome_jax.errors import InputError, unknown
-from dmome_jax.operators.annealing.walk import Walk, Walked, walk
-from dmome_jax.operators.hashed_random import hashed_uniforms, seeds_for
-from dmome_jax.operators.pricing.search import Pricing
 from dmome_jax.operators.routes.timetable import schedule_of
 from dmome_jax.operators.windows import sweep as windows
 from dmome_jax.policies import POLICIES, Policy
@@ -68,23 +66,6 @@ from dmome_jax.shop.schedule import Schedule
 SHORTEST_WALK, LONGEST_WALK = 16, 12_000
 # A cell takes about 20 bytes an operation. These keep a map within a run's first rows.
 MAP_BYTES, MOST_CELLS = 170_000_000, 14_000
-
-
-class Task(NamedTuple):
-    """One walk of a round, and what comes before it: None where that does not apply to the shop."""
-
-    walk: Walk
-    restart: Restart | None
-    turn: Turn | None = None
-
-
-class Done(NamedTuple):
-    """What a task brings back: its walk's outcome, the scores of that one's best, and the rest."""
-
-    walked: Walked
-    scores: PackedScores
-    pricing: Pricing | None
-    taken: Taken | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -172,7 +153,7 @@ class DmomePlus:
 
     def step_stores(self, shop: Shop) -> int:
         """Return the most schedules that a round offers to the archive."""
-        return (self._walkers + self._explorers + self._scouts) * self._slots(shop)
+        return (self._walkers + self._explorers + self._scouts) * slots_for(shop)
 
     def init(self, search: Search, key: Array) -> tuple[Search, Walkers]:
         """Return the search with the first schedules stored, and the walkers' state."""
@@ -211,7 +192,10 @@ class DmomePlus:
         priced = pricing_done(search, state.pricing)
         length = jnp.where(priced < 1, SHORTEST_WALK, length)
         # Walkers keep apart until their plans can be compared.
-        state, walks = self._plan_walkers(search, state, walker_key, length, priced >= 1)
+        state, walks = plan_walkers(
+            *(search, state, walker_key, length, priced >= 1),
+            *(self.meetings, self.balance, self.critical_path),
+        )
         own_costs = costs_of(search.shop, walks.weights.objectives, state.fitnesses).diagonal()
         if state.pricing:
             walks, own_costs = pricing_under_limits(
@@ -231,71 +215,52 @@ class DmomePlus:
             parts.append(plan_scouts(search, scout_key, self._scouts, length, self.balance, opens))
         walks = jax.tree.map(lambda *all_of: jnp.concatenate(all_of), *parts)
         others = len(walks.moves) - self._walkers
+        if may_use_lags(search):
+            relaxed = jnp.pad(walkers_with_lags(search, state), (0, others))
+            walks = walks._replace(trips_as_lags=relaxed)
         restarts = state.pricing and restarts_for(state.pricing, priced, own_costs, others)
         before = jnp.cumsum(walks.moves) - walks.moves
         moves = jnp.clip(search.allowance - before, 0, walks.moves)
         task = Task(walks._replace(moves=moves), restarts)
-        return self._with_turns(search, state, task, key) if state.specialists else (state, task)
+        if not state.specialists:
+            return state, task
+        specialists, turns, best = plan_turns(
+            *(search, state.specialists, self._policy, self.methods, self.parents),
+            *(key, moves[: len(state.specialists.methods)]),
+        )
+        return state._replace(specialists=specialists), with_turns(task, turns, best)
 
     def work(self, shop: Shop, task: Task) -> Done:
         """Return the outcome of one task."""
-        start, restart, turn = task
-        start, pricing = restarted(shop, start, restart) if restart else (start, None)
-        taken = None
-        if turn:
-            taken, genotype = take_turn(shop, turn, start.genotype, start.seed)
-            start = start._replace(genotype=genotype)
-        if windows.applies(shop):
-            walked = windows.sweep(shop, start, self.give_up_early)
-        else:
-            walking = partial(walk, slots=self._slots(shop), give_up_early=self.give_up_early)
-            walked = native_for(shop)(walking)(shop, start)
-        return Done(walked, packed_scores(shop, walked.best), pricing, taken)
+        return work_on(shop, task, self.give_up_early)
 
     def absorb(
         self, search: Search, state: Walkers, tasks: Task, outcomes: Done, key: Array
     ) -> tuple[Search, Walkers, Info]:
         """Return the search and the state once the round's schedules are stored."""
-        shop, count, walks = search.shop, self._walkers, tasks.walk
-        walked, packed, pricing, taken = outcomes
-        scores, before = unpack_scores(shop, packed), search
-        search = self._store(search, walked, scores, walks.moves > 0).spend(walks.moves.sum())
+        shop, count, walks, walked = search.shop, self._walkers, tasks.walk, outcomes.walked
+        scores, before = unpack_scores(shop, outcomes.scores), search
+        search = store_finds(search, walks, walked, scores, self._may_open_cells(search))
+        best = best_finds(search, walked, scores)
         if state.explorers is not None:
-            rows = count + np.arange(len(state.explorers.turn))
-            theirs = jax.tree.map(lambda leaf: leaf[rows], (walks, walked))
-            slots = rows, theirs[1].values.argmin(1)
-            found = _scored(search, *jax.tree.map(lambda leaf: leaf[slots], (walked.best, scores)))
-            state = state._replace(
-                explorers=absorb_explorers(search, state.explorers, *theirs, found)
-            )
+            theirs = _rows((walks, walked, best), count, count + len(state.explorers.turn))
+            state = state._replace(explorers=absorb_explorers(search, state.explorers, *theirs))
 
-        best = jnp.arange(count), walked.values[:count].argmin(1)
-        walks, walked, pricing = jax.tree.map(lambda leaf: leaf[:count], (walks, walked, pricing))
-        scores = jax.tree.map(lambda leaf: leaf[best], scores)
-        coldness = state.coldness
-        thrift = energy_share(shop, walks.weights.objectives)
-        wanted = walks.moves * cooling.wanted_climb(shop, coldness, thrift)
-        gains = (
-            cooling.steered(state.gains, walked.climbed, wanted) if self.adaptive else state.gains
-        )
-        walkers, info = (walked.genotype, fitnesses_of(scores), gains), {}
-        planned = walks.moves[0]
-        if state.specialists and tasks.turn and taken:
+        planned, waited, info = walks.moves[0], jnp.zeros(count, bool), {}
+        if state.specialists and tasks.turn and outcomes.taken:
             special = len(state.specialists.methods)
-            turns, taken = jax.tree.map(lambda leaf: leaf[:special], (tasks.turn, taken))
+            turns, taken = _rows((tasks.turn, outcomes.taken), 0, special)
             spent = spent_on(shop, turns, taken)
             search, planned = search.spend(spent.sum()), planned + turns.moves[0]
             specialists, info = absorb_turns(
                 *(before, search, state.specialists, self._policy, self.parents, key),
-                *(turns, taken, scores.makespan[:special], walks.moves[:special] + spent),
+                *(turns, taken, best.scores.makespan[:special], walks.moves[:special] + spent),
             )
-            # A walker that gave its time away goes on later from where it was.
-            waited = jnp.pad(turns.method != WALK, (0, count - special))
-            walkers = where_rows(waited, (state.genotypes, state.fitnesses, state.gains), walkers)
             state = state._replace(specialists=specialists)
-        state = state._replace(
-            **dict(zip(("genotypes", "fitnesses", "gains"), walkers, strict=True)),
-            pricing=pricing,
+            waited = jnp.pad(turns.method != WALK, (0, count - special))
+        theirs = _rows((walks, walked, best.fitnesses), 0, count)
+        state = absorb_walkers(shop, state, *theirs, waited, self.adaptive)._replace(
+            pricing=_rows(outcomes.pricing, 0, count),
             tried=state.tried + planned // efforts(shop, count)[0],
         )
         return search, state, info
@@ -323,60 +288,9 @@ class DmomePlus:
         count = count_firsts(search.shop, self._walkers)
         return first_specialists(search, count, self._policy, key)
 
-    def _with_turns(
-        self, search: Search, state: Walkers, task: Task, key: Array
-    ) -> tuple[Walkers, Task]:
-        """The tasks, with the first walkers' time given to the methods that the policy picks.
-
-        A walk of one move follows such a turn, and brings its result back like any other.
-        """
-        assert state.specialists is not None
-        walks, count = task.walk, len(state.specialists.methods)
-        specialists, turns, best = plan_turns(
-            *(search, state.specialists, self._policy, self.methods, self.parents),
-            *(key, walks.moves[:count]),
-        )
-        rows = np.minimum(np.arange(len(walks.moves)), count - 1)
-        turns = jax.tree.map(lambda leaf: leaf[rows], turns)
-        gives = (np.arange(len(rows)) < count) & (turns.method != WALK)
-        turns = turns._replace(method=gives * turns.method, moves=gives * turns.moves)
-        genotypes = where_rows(gives, best, walks.genotype)
-        walks = walks._replace(genotype=genotypes, moves=walks.moves - turns.moves)
-        return state._replace(specialists=specialists), Task(walks, task.restart, turns)
-
-    def _plan_walkers(
-        self, search: Search, state: Walkers, key: Array, length: Array, may_meet: Array
-    ) -> tuple[Walkers, Walk]:
-        shop, count = search.shop, self._walkers
-        state, cost = aim_walkers(search, state, key, self.meetings, self.balance, may_meet)
-        mixes = (len(MIXES) * hashed_uniforms(key, count, 1)[:, 0]).astype(jnp.int32)
-        thrift = energy_share(shop, cost.objectives)
-        return state, Walk(
-            genotype=state.genotypes,
-            weights=cost,
-            mix=mixes_for(shop, mixes, thrift, self.critical_path),
-            temperature=cooling.temperatures(state.coldness, state.gains),
-            moves=length * efforts(shop, count),
-            by_cell=jnp.zeros(count, bool),
-            seed=seeds_for(key, count),
-        )
-
-    def _store(self, search: Search, walked: Walked, scores: Scores, ran: Array) -> Search:
-        valid = jnp.isfinite(walked.values) & ran[:, None]
-        best, scores, valid = jax.tree.map(
-            lambda leaf: leaf.reshape(-1, *leaf.shape[2:]), (walked.best, scores, valid)
-        )
-        found = _scored(search, best, scores)
-        valid &= worth_a_row(search, found, self._may_open_cells(search))
-        fitnesses = jnp.where(valid[:, None], found.fitnesses, -jnp.inf)
-        return search.store(found._replace(fitnesses=fitnesses))[0]
-
     def _may_open_cells(self, search: Search) -> Array:
         fitting = min(MAP_BYTES // (20 * search.shop.operations), MOST_CELLS)
         return search.repertoire.occupied < (self.cells or fitting)
-
-    def _slots(self, shop: Shop) -> int:
-        return 1 if windows.applies(shop) else 24 if shop.operations <= 1000 else 8
 
     @property
     def _walkers(self) -> int:
@@ -397,9 +311,8 @@ class DmomePlus:
         return self.policy
 
 
-def _scored(search: Search, genotypes: Genotype, scores: Scores) -> Scored:
-    descriptors = search.settings.describe(search.shop, genotypes, scores)
-    return Scored(genotypes, fitnesses_of(scores), descriptors, scores)
+def _rows(tree: Any, start: int, stop: int) -> Any:
+    return jax.tree.map(lambda leaf: leaf[start:stop], tree)
 
 
 def _walk_lengths(shop: Shop) -> tuple[int, int]:

@@ -35,6 +35,7 @@ from dmome_jax.algorithms.plus.weights import (
 )
 from dmome_jax.archive.front import Front
 from dmome_jax.archive.selection import genotypes_at
+from dmome_jax.backend.shapes import where_rows
 from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.operators.annealing.fleet import FLEET
 from dmome_jax.operators.annealing.moved import MOVED
@@ -55,6 +56,9 @@ FIRST_PRICE, LEAST_PRICE, MOST_PRICE = 0.2, 0.02, 30.0
 PRICE_RISE, PRICE_FALL = 1.4, 0.85
 # A smaller fleet that costs under this share is no bottleneck: it follows the whole fleet's plan.
 SLACK_FLEET = 0.05
+# No search can gain more under a limit than the limit has cost so far. So an explorer gets its full
+# effort only while it is this share behind the front, and down to the second share of it otherwise.
+COSTLY, LEAST_NEED = 0.04, 0.1
 
 
 class Explorers(NamedTuple):
@@ -67,6 +71,7 @@ class Explorers(NamedTuple):
         prices: the cost of a step over it.
         gains: what steering multiplies the scheduled temperature by.
         tried: the moves that each has tried, as a float.
+        served: those moves, each over the effort then due. The least served walk next.
         meetings: how many each has had.
         anchors: (scores,) a running mean of the best schedule's descriptors.
         turn: (turns,) those that walk in this round.
@@ -78,6 +83,7 @@ class Explorers(NamedTuple):
     prices: Array
     gains: Array
     tried: Array
+    served: Array
     meetings: Array
     anchors: Array
     turn: Array
@@ -98,6 +104,7 @@ def first_explorers(search: Search, turns: int) -> Explorers | None:
         prices=zeros + FIRST_PRICE,
         gains=zeros + 1,
         tried=zeros,
+        served=zeros,
         meetings=jnp.zeros(count, jnp.int32),
         anchors=jnp.zeros(len(steered_names(shop, search.settings)), jnp.float32),
         turn=jnp.arange(min(turns, count), dtype=jnp.int32),
@@ -115,7 +122,7 @@ def plan_explorers(
     """
     shop, turns = search.shop, len(state.turn)
     aims = aims_for(shop, search.settings)
-    turn = lax.top_k(-(state.tried + 1) / _column(aims, "effort"), turns)[1].astype(jnp.int32)
+    turn = lax.top_k(-state.served, turns)[1].astype(jnp.int32)
     polishing = search.progress >= POLISH_FROM
 
     front = search.repertoire.front
@@ -134,7 +141,7 @@ def plan_explorers(
     own = _at(state.genotypes, turn)
     genotypes = lax.cond(
         is_due.any(),
-        lambda: _where(is_due, _after_meeting(search, state, turn, weights, steering), own),
+        lambda: where_rows(is_due, _after_meeting(search, state, turn, weights, steering), own),
         lambda: own,
     )
     first_gains = jnp.where(goal == 0, gains[0], gains[-1])
@@ -174,13 +181,29 @@ def absorb_explorers(
     prices = jnp.clip(state.prices[turn] * jnp.where(ran, change, 1), LEAST_PRICE, MOST_PRICE)
     climb = cooling.wanted_climb(shop, _coldness(search, state), energy_share(shop, weights))
     gains = cooling.steered(state.gains[turn], walked.climbed, walks.moves * climb)
+    efforts = _column(aims_for(shop, search.settings), "effort")[turn]
+    efforts *= _needs(search, state, steering)
     return state._replace(
         genotypes=_put(state.genotypes, turn, walked.genotype),
-        best=_put(state.best, turn, _where(is_better, found, held)),
+        best=_put(state.best, turn, where_rows(is_better, found, held)),
         prices=_put(state.prices, turn, prices),
         gains=_put(state.gains, turn, gains),
         tried=state.tried.at[turn].add(walks.moves.astype(jnp.float32)),
+        served=state.served.at[turn].add(walks.moves / efforts),
     )
+
+
+def _needs(search: Search, state: Explorers, steering: Steering) -> Array:
+    """(turns,) the share of its effort that each needs, by what its limit has cost so far."""
+    shop, best = search.shop, _at(state.best, state.turn)
+    if shop.underway:
+        return jnp.ones(len(state.turn), jnp.float32)
+    goal = _column(aims_for(shop, search.settings), "objective")[state.turn].astype(jnp.int32)
+    goal = jnp.int32([shop.objectives.index(name) for name in shop.varying])[goal]
+    own = -best.fitnesses[np.arange(len(goal)), goal]
+    loss = (own + search.repertoire.front.fitnesses.max(0)[goal]) / jnp.maximum(jnp.abs(own), 1e-9)
+    over = steering.steps_outside(as_steered(search, best.descriptors, 0)).sum(-1)
+    return jnp.where((over == 0) & jnp.isfinite(own), jnp.clip(loss / COSTLY, LEAST_NEED, 1), 1)
 
 
 def _steering(
@@ -221,9 +244,9 @@ def _after_meeting(
     is_fleet = (_column(aims_for(search.shop, search.settings), "fleet")[turn] > 0) & unseen
     polishing, has_none = search.progress >= POLISH_FROM, jnp.isinf(own)
     follows = ~is_fleet | (~polishing & (own < least + SLACK_FLEET * jnp.abs(least)))
-    otherwise = _where(polishing & ~has_none, held.genotypes, _at(state.genotypes, turn))
+    otherwise = where_rows(polishing & ~has_none, held.genotypes, _at(state.genotypes, turn))
     is_first = state.tried[turn] == 0
-    return _where(is_first | (follows & (least < own)), stored, otherwise)
+    return where_rows(is_first | (follows & (least < own)), stored, otherwise)
 
 
 def _values(search: Search, weights: Array, steering: Steering, each: Front) -> Array:
@@ -265,7 +288,3 @@ def _at(tree: Any, rows: Array) -> Any:
 
 def _put(tree: Any, rows: Array, new: Any) -> Any:
     return jax.tree.map(lambda leaf, part: leaf.at[rows].set(part.astype(leaf.dtype)), tree, new)
-
-
-def _where(which: Array, chosen: Any, otherwise: Any) -> Any:
-    return jax.tree.map(lambda a, b: jnp.where(which[..., None], a, b), chosen, otherwise)

@@ -34,13 +34,18 @@ FILL_FROM = 0.4
 WALKS, FIRST_COLDNESS, LAST_COLDNESS = 3, 0.9, 1.2
 # How far from its limit an anneal may start, as the log of a ratio of the first objective.
 SEED_SPREAD = 0.1
+# Steps in this first share of the front's length may be of any height, and draw no more limits.
+SHUNNED_TIP = 0.005
 # The usual slope of a front at its two ends, as leanings.
 STEEP, FLAT = log(0.2), log(3.0)
-# The weight on the first objective within the limit and past it, as multiples of that slope.
-WITHIN, PAST = 0.2, 4.0
+# The weight on the first objective within the limit and past it, as multiples of that slope, in an
+# anneal's first walk and in its last. Under a firm limit from the start, few machines could change.
+FIRST_WITHIN, WITHIN, FIRST_PAST, PAST = 0.4, 0.2, 0.1, 4.0
 # The share of the anneals whose first half has a toll, and the toll on a typical operation.
 TOLLED, TOLL = 0.3, 0.5
-DRAWS = 5
+# The share of the anneals that may take trips as lags, in all walks but their last.
+LAGGED = 0.8
+DRAWS = 6
 
 
 class Fills(NamedTuple):
@@ -50,19 +55,21 @@ class Fills(NamedTuple):
         limits: on the first objective, in ticks or the like.
         leanings: the front's usual slope there.
         tolled: the machine with a toll, or 0.
+        lagged: whether the anneal may begin with trips as lags.
         walks: () how many each has taken since filling began.
     """
 
     limits: Array
     leanings: Array
     tolled: Array
+    lagged: Array
     walks: Array
 
 
 def no_fills(walkers: int) -> Fills:
     """Return the state before filling begins."""
     zeros = jnp.zeros(walkers, jnp.float32)
-    return Fills(zeros, zeros, jnp.zeros(walkers, jnp.int32), jnp.int32(0))
+    return Fills(zeros, zeros, jnp.zeros(walkers, jnp.int32), zeros > 0, jnp.int32(0))
 
 
 def fillers(shop: Shop, count: int) -> np.ndarray:
@@ -92,7 +99,8 @@ def next_fills(search: Search, fills: Fills, split: Array, draws: Array) -> tupl
     # Half of the limits are spread along the first objective. The rest are spread along the
     # others, which puts them before the front's highest steps.
     along = (least + offset) * ((most + offset) / (least + offset)) ** draws[0] - offset
-    top, bottom = others[:, firsts.argmin()], jnp.where(firsts <= most, others, jnp.inf).min(1)
+    top = jnp.where(firsts <= least + SHUNNED_TIP * (most - least), others, jnp.inf).min(1)
+    bottom = jnp.where(firsts <= most, others, jnp.inf).min(1)
     level = bottom + draws[0] * (top - bottom)
     after = jnp.where(others <= level[:, None], firsts, most).min(1)
     before = jnp.where(firsts < after[:, None], firsts, least).max(1)
@@ -103,7 +111,13 @@ def next_fills(search: Search, fills: Fills, split: Array, draws: Array) -> tupl
     rows = jnp.where(distances == distances.min(1, keepdims=True), others, jnp.inf).argmin(1)
     place = jnp.sqrt(jnp.clip((limits - least) / jnp.maximum(most - least, 1e-9), 0, 1))
     tolled = _machine_to_empty(shop, front.genotypes, rows, draws[3])
-    new = Fills(limits, STEEP + (FLAT - STEEP) * place, tolled * (draws[4] < TOLLED), fills.walks)
+    new = Fills(
+        limits,
+        STEEP + (FLAT - STEEP) * place,
+        tolled * (draws[4] < TOLLED),
+        draws[5] < LAGGED,
+        fills.walks,
+    )
     is_filling = (search.progress >= FILL_FROM) & (front.size > 1) | (fills.walks > 0)
     begins = is_filling & (fills.walks % WALKS == 0)
     fills = jax.tree.map(lambda a, b: jnp.where(begins, a, b).astype(b.dtype), new, fills)
@@ -112,8 +126,15 @@ def next_fills(search: Search, fills: Fills, split: Array, draws: Array) -> tupl
 
 def filling_weights(search: Search, fills: Fills, split: Array) -> tuple[Array, Array]:
     """Return weights (walkers, objectives), and (walkers,) the cost of a step past the limit."""
-    weights = weights_for(search, fills.leanings - jnp.log(WITHIN), split)
-    return weights, weights[:, 0] * (PAST / WITHIN)
+    done = _share_done(fills)
+    within = FIRST_WITHIN * (WITHIN / FIRST_WITHIN) ** done
+    weights = weights_for(search, fills.leanings - jnp.log(within), split)
+    return weights, weights[:, 0] * (FIRST_PAST * (PAST / FIRST_PAST) ** done / within)
+
+
+def with_lags(fills: Fills) -> Array:
+    """Return (walkers,) whether this round's walks may take trips as lags."""
+    return fills.lagged & (_share_done(fills) < 1)
 
 
 def with_limits(

@@ -4,23 +4,38 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
 from dmome_jax.algorithms.base import Search
 from dmome_jax.algorithms.plus import cooling, fillers
 from dmome_jax.algorithms.plus.explorers import Explorers
+from dmome_jax.algorithms.plus.mixes import MIXES, mixes_for
 from dmome_jax.algorithms.plus.ranges import within_bounds
+from dmome_jax.algorithms.plus.slack_fleet import has_slack_fleet
 from dmome_jax.algorithms.plus.specialists import Specialists
-from dmome_jax.algorithms.plus.weights import cost_weights, costs_of, leanings, weights_for
+from dmome_jax.algorithms.plus.weights import (
+    cost_weights,
+    costs_of,
+    count_firsts,
+    efforts,
+    energy_share,
+    leanings,
+    weights_for,
+)
 from dmome_jax.archive.selection import widened
+from dmome_jax.backend.shapes import where_rows
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.operators.annealing.cost import CostWeights
-from dmome_jax.operators.hashed_random import hashed_uniforms
+from dmome_jax.operators.annealing.walk import Walk, Walked
+from dmome_jax.operators.hashed_random import hashed_uniforms, seeds_for
 from dmome_jax.operators.pricing.search import Pricing
 
 # From this share of the budget, a walker that is behind the front goes on from there.
 POLISH_FROM = 0.9
+# How far along its cooling a walker may take trips as lags.
+LAGS_UNTIL = 0.8
 
 
 class Walkers(NamedTuple):
@@ -55,6 +70,31 @@ class Walkers(NamedTuple):
         return self.specialists and self.specialists.makespan
 
 
+def plan_walkers(
+    search: Search,
+    state: Walkers,
+    key: Array,
+    length: Array,
+    may_meet: Array,
+    meetings: int,
+    balance: float,
+    critical_path: bool,
+) -> tuple[Walkers, Walk]:
+    """Return the state and the walks (walkers,) of a round of `length` () moves."""
+    shop, count = search.shop, len(state.gains)
+    state, cost = aim_walkers(search, state, key, meetings, balance, may_meet)
+    mixes = (len(MIXES) * hashed_uniforms(key, count, 1)[:, 0]).astype(jnp.int32)
+    return state, Walk(
+        genotype=state.genotypes,
+        weights=cost,
+        mix=mixes_for(shop, mixes, energy_share(shop, cost.objectives), critical_path),
+        temperature=cooling.temperatures(state.coldness, state.gains),
+        moves=length * efforts(shop, count),
+        by_cell=jnp.zeros(count, bool),
+        seed=seeds_for(key, count),
+    )
+
+
 def aim_walkers(
     search: Search, state: Walkers, key: Array, meetings: int, balance: float, may_meet: Array
 ) -> tuple[Walkers, CostWeights]:
@@ -81,6 +121,39 @@ def aim_walkers(
         fills=fills,
     )
     return state, fillers.with_limits(shop, cost, fills, filling, per_excess)
+
+
+def walkers_with_lags(search: Search, state: Walkers) -> Array:
+    """Return (walkers,) whose walks take trips as lags. The first walkers have a tabu search."""
+    shop, count = search.shop, len(state.gains)
+    filling = fillers.fillers(shop, count) & (state.fills.walks > 0)
+    is_early = jnp.where(filling, fillers.with_lags(state.fills), state.coldness < LAGS_UNTIL)
+    is_early &= np.arange(count) >= count_firsts(shop, count)
+    return is_early & has_slack_fleet(search, state.genotypes.machines)
+
+
+def absorb_walkers(
+    shop: Shop,
+    state: Walkers,
+    walks: Walk,
+    walked: Walked,
+    fitnesses: Array,
+    waited: Array,
+    adaptive: bool,
+) -> Walkers:
+    """Return the walkers after their walks (walkers,), whose best had these `fitnesses`.
+
+    Args:
+        waited: (walkers,) those that gave their time away, and go on later from where they were.
+        adaptive: whether to steer the temperatures.
+    """
+    thrift = energy_share(shop, walks.weights.objectives)
+    wanted = walks.moves * cooling.wanted_climb(shop, state.coldness, thrift)
+    gains = cooling.steered(state.gains, walked.climbed, wanted) if adaptive else state.gains
+    genotypes, fitnesses, gains = where_rows(
+        waited, (state.genotypes, state.fitnesses, state.gains), (walked.genotype, fitnesses, gains)
+    )
+    return state._replace(genotypes=genotypes, fitnesses=fitnesses, gains=gains)
 
 
 def drifting_leanings(shop: Shop, progress: Array, count: int) -> tuple[Array, Array]:
@@ -121,4 +194,4 @@ def meet(
 
 def _from_front(search: Search, which: Array, rows: Array, otherwise: Genotype) -> Genotype:
     members = widened(jax.tree.map(lambda genes: genes[rows], search.repertoire.front.genotypes))
-    return jax.tree.map(lambda new, old: jnp.where(which[:, None], new, old), members, otherwise)
+    return where_rows(which, members, otherwise)

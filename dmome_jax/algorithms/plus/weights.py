@@ -31,6 +31,9 @@ FIRST_SHARE, DATED_FIRST_SHARE, DATED_FIRST_EFFORT = 1 / 4, 3 / 8, 3
 MAKESPAN_EFFORT, ONLY_MAKESPAN_EFFORT = 2, 4
 # A young front may be one point. Its spans count as at least this share of its best values.
 _LEAST_SPAN, _LEAST_ENERGY_SPAN = 0.1, 0.02
+# The last steps toward the least of the first objective may cost any amount of the others. So their
+# spans leave out the front's tip: this share of its length. With due dates, that has no end.
+TIP = 0.02
 # What one move may gain, in operations, on an objective that a walk cannot estimate beforehand.
 HOPED_GAIN = 2.0
 # How much dearer than its tolerance a move may look, and still be decoded.
@@ -109,7 +112,11 @@ def spans_of(search: Search) -> Array:
     is_energy = np.array([SCORES[name].unit is Unit.ENERGY for name in shop.objectives])
     typical = shares_of(shop, jnp.float32(1))
     least = -front.fitnesses.max(0) * shop.objective_steps
-    most = -jnp.where(front.filled[:, None], front.fitnesses, jnp.inf).min(0) * shop.objective_steps
+    firsts = jnp.where(front.filled, -front.fitnesses[:, 0], -jnp.inf)
+    shortest = -front.fitnesses[:, 0].max()
+    tip = 0 if shop.minds_due_dates else TIP * (firsts.max() - shortest)
+    past_the_tip = firsts >= shortest + tip
+    most = -jnp.where(past_the_tip[:, None], front.fitnesses, jnp.inf).min(0) * shop.objective_steps
     floor = np.where(is_energy, _LEAST_ENERGY_SPAN, _LEAST_SPAN).astype(np.float32) * least
     spans = jnp.where(front.size > 0, jnp.maximum(most - least, floor), 0)
     # Tardiness grows without end toward the other extremes, where no planner looks.

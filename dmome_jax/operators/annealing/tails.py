@@ -67,6 +67,7 @@ def extend_tails(
 ) -> tuple[Array, Array]:
     """Return the table with tails for `order[start:end]`, and the `ways` moved back to `start`."""
     job_at, vehicle_at, pickup_at, family_at, _ = ways_layout(shop)
+    fleet_binds = shop.trips_as_lags is None or ~shop.trips_as_lags
 
     def step(index: Array, carry: tuple[Array, Array]) -> tuple[Array, Array]:
         table, ways = carry
@@ -84,7 +85,7 @@ def extend_tails(
         from_start = after_end + row.duration
         pickup = load(ways, pickup_at + vehicle)
         onward = travel_time(shop, row.machine, pickup - 1) + load(ways, vehicle_at + vehicle)
-        onward = jnp.where((vehicle > 0) & (pickup > 0), onward, 0)
+        onward = jnp.where((vehicle > 0) & (pickup > 0) & fleet_binds, onward, 0)
         loaded = jnp.where(vehicle > 0, loaded_time(shop, row.source, row.machine), 0)
         from_pickup = jnp.maximum(from_start, onward) + loaded
         job, machine, source, family, after_end, onward, from_start, from_pickup = before_writes(

@@ -53,6 +53,7 @@ class Walk(NamedTuple):
         moves: how many to try.
         by_cell: whether to bring back schedules of different cells, or of different objectives.
         seed: uint32.
+        trips_as_lags: whether to take the fleet as unlimited: see `lags`. None compiles none of it.
     """
 
     genotype: Genotype
@@ -62,6 +63,7 @@ class Walk(NamedTuple):
     moves: Array
     by_cell: Array
     seed: Array
+    trips_as_lags: Array | None = None
 
 
 class Walked(NamedTuple):
@@ -94,7 +96,8 @@ class _Sweep(NamedTuple):
 
 def walk(shop: Shop, task: Walk, slots: int, give_up_early: bool = True) -> Walked:
     """Return the end of a walk and its `slots` best. On a CPU, call it through `native`."""
-    size, shop = shop.real_operations, shop.replace(in_walk=True)  # type: ignore[attr-defined]
+    shop = shop.replace(in_walk=True, trips_as_lags=task.trips_as_lags)  # type: ignore[attr-defined]
+    size = shop.real_operations
     no_prefix = Prefix(start_with_fleet(shop, task.weights.steering), shop.job_bounds[:-1])
 
     def decode_next(sweep: _Sweep, position: Array, prefix: Prefix) -> tuple[Prefix, Array]:
