@@ -11,6 +11,7 @@ class InputError(ValueError):
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """Return the error for a name that is not among `known`, with the nearest one that is."""
     names = list(known)
-    nearest = get_close_matches(name.lower(), names, n=1)
+    by_lower_case = {one.lower(): one for one in names}
+    nearest = [by_lower_case[one] for one in get_close_matches(name.lower(), by_lower_case, n=1)]
     hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(names)}"
     return InputError(f"unknown {kind} {name!r}; {hint}")

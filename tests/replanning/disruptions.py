@@ -9,6 +9,7 @@ from dmome_jax.shop.calendar import usable_options
 from tests.shop.real_shops import decoded, real_shop, some_genotypes
 
 _BY_JOB = ("jobs", "job_names", "release", "due", "weight", "families")
+_BY_JOB += ("operation_names", "operation_descriptions")
 
 
 def with_jobs(shop, numbers, names=None):

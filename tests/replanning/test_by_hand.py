@@ -213,3 +213,10 @@ def test_an_outage_holds_for_the_next_replan_unless_it_is_given_anew():
     first = repair(13, down="M1=13..30")
     assert times(repair(15, plan=first))[1, 1] == (1, 0, 3, 31)
     assert times(repair(15, plan=first, down="M1=13..16"))[1, 1] == (1, 0, 3, 17)
+
+
+@pytest.mark.parametrize("first", ["M1=13..30", "M1=13..16"])
+def test_an_outage_with_a_new_end_keeps_the_time_that_has_passed(first):
+    again = repair(15, plan=repair(13, down=first), down="M1=now..20")
+    assert times(again)[1, 1] == (1, 0, 3, 21)
+    assert again.processing_energy == PLAN.processing_energy

@@ -26,12 +26,12 @@ def replanned_shop(
 ) -> Instance:
     """Return today's `shop` in the situation that `plan` has reached by `now`.
 
-    Its new `notes` say what has changed. The plan's own outages still hold, but for those that a
-    new one of the same machine or vehicle overlaps.
+    Its new `notes` say what has changed. The plan's own outages still hold. Of one that a new
+    outage overlaps, only the time that had passed before that one holds.
     """
     down: dict[str, Any] = {
-        "machines_down": _renewed(plan.machines_down, machines_down),
-        "vehicles_down": _renewed(plan.vehicles_down, vehicles_down),
+        "machines_down": _renewed(plan.machines_down, machines_down, now),
+        "vehicles_down": _renewed(plan.vehicles_down, vehicles_down, now),
     }
     stated_begun, ahead = _split(plan, now)
     with localcontext(EXACT):
@@ -64,14 +64,21 @@ def as_kept(events: Iterable[Event]) -> dict[str, Any]:
     return {key: tuple(e for e in in_time if isinstance(e, kind)) for key, kind in kinds.items()}
 
 
-def _renewed(old: Sequence[Outage], new: Sequence[Outage]) -> tuple[Outage, ...]:
+def _renewed(old: Sequence[Outage], new: Sequence[Outage], now: Decimal) -> tuple[Outage, ...]:
     def overlap(one: Outage, other: Outage) -> bool:
         pairs = (one, other), (other, one)
         return one.number == other.number and all(
             a.end is None or b.begin < a.end for a, b in pairs
         )
 
-    return (*(one for one in old if not any(overlap(one, other) for other in new)), *new)
+    kept = []
+    for one in old:
+        begins = [other.begin for other in new if overlap(one, other)]
+        if not begins:
+            kept.append(one)
+        elif one.begin < (until := min(now, *begins)):
+            kept.append(one._replace(end=until))
+    return (*kept, *new)
 
 
 def _split(plan: RunningPlan, now: Decimal) -> tuple[list[Event], list[Event]]:
