@@ -14,6 +14,8 @@ from dmome_jax.shop.clock import WEEKDAYS, day_text
 from dmome_jax.shop.instance import Instance
 from dmome_jax.shop.schedule import Schedule
 
+_TimedLine = tuple[float, Line]
+
 
 def change_lists(instance: Instance, schedule: Schedule) -> Iterator[PrintedTable]:
     """Yield, for a replan, one table of the operations that each machine gains and loses."""
@@ -58,31 +60,32 @@ def _was(instance: Instance, step: Step) -> str:
 def machine_lists(instance: Instance, schedule: Schedule) -> Iterator[PrintedTable]:
     """Yield a table for each machine that has work, in the order of that work."""
     steps = steps_of(instance, schedule)
-    entries: dict[int, list[tuple[float, list[Line]]]] = defaultdict(list)
+    entries: dict[int, list[_TimedLine]] = defaultdict(list)
     late = {order.job for order in by_urgency(instance, schedule) if order.lateness}
     onward = [b.machine if a.job == b.job else None for a, b in pairwise(steps)] + [None]
     for step, target in sorted(zip(steps, onward, strict=True), key=lambda pair: _times(pair[0])):
         if step.machine and not _is_over(instance, step.end):
-            own = _work_lines(instance, step, target, step.job in late)
-            entries[step.machine].append((step.start, own))
+            entries[step.machine] += _work_lines(instance, step, target, step.job in late)
     for machine, work in sorted(entries.items()):
-        blank = dict.fromkeys(work[0][1][0].cells, "")
+        blank = dict.fromkeys(work[0][1].cells, "")
         in_time = sorted([*work, *_outage_lines(instance, machine)], key=lambda entry: entry[0])
-        lines = [line._replace(cells=blank | line.cells) for _, own in in_time for line in own]
+        lines = [line._replace(cells=blank | line.cells) for _, line in in_time]
         yield PrintedTable(_place(instance, machine), lines)
 
 
-def _outage_lines(instance: Instance, machine: int) -> Iterator[tuple[float, list[Line]]]:
-    """The beginning and the line of each outage in a replan that is not over."""
+def _outage_lines(instance: Instance, machine: int) -> Iterator[_TimedLine]:
+    """A line for each outage in a replan that is not over."""
     for outage in instance.situation.machine_outages(machine) if instance.situation else ():
         begin, end = float(outage.begin), inf if outage.end is None else float(outage.end)
         if not _is_over(instance, end):
             until = "for good" if end == inf else _time(instance, end, begin)
             cells = {"Start": _time(instance, begin, begin), "End": until, "Order": "DOWN"}
-            yield begin, [Line(cells, _day(instance, begin))]
+            yield begin, Line(cells, _day(instance, begin))
 
 
-def _work_lines(instance: Instance, step: Step, target: int | None, is_late: bool) -> list[Line]:
+def _work_lines(
+    instance: Instance, step: Step, target: int | None, is_late: bool
+) -> list[_TimedLine]:
     """An operation's line, and one more for each later day on which it goes on after a pause."""
     today, due = step.start, instance.due[step.job - 1]
     changeover = source = ""
@@ -106,13 +109,13 @@ def _work_lines(instance: Instance, step: Step, target: int | None, is_late: boo
         "Due": "" if due is None else _time(instance, float(due)) + ", late" * is_late,
         "Was": _was(instance, step),
     }
-    lines = [Line(cells, _day(instance, today))]
+    lines = [(today, Line(cells, _day(instance, today)))]
     for resumed, _ in step.working[1:]:
-        if _day(instance, resumed) != lines[-1].group:
+        if _day(instance, resumed) != lines[-1][1].group:
             times = {"Start": resumed, "End": step.end}
             again = {heading: _time(instance, time, resumed) for heading, time in times.items()}
             again |= {"Changeover": "", "Comes from": "goes on after a pause"}
-            lines.append(Line(cells | again, _day(instance, resumed)))
+            lines.append((resumed, Line(cells | again, _day(instance, resumed))))
     return lines
 
 
