@@ -111,8 +111,9 @@ def calendars_of(instance: Instance) -> Calendars:
     count = _power_of_two(wanted)
     shifts, firsts, depths = zip(*(_bucketed(table, count) for table in tables), strict=True)
 
+    # An outage often lies close to a night. Replans allow for that, and so share compiled code.
+    depth = max(*depths, 2 * bool(instance.situation))
     # A binary search may look this far past a calendar's last window.
-    depth = max(depths)
     tables = [np.pad(table, ((0, 2**depth), (0, 0)), "edge") for table in tables]
     offsets = np.cumsum([0, *map(len, tables)])
     # Shops with about as many windows then share compiled code.
