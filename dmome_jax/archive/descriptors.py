@@ -64,8 +64,8 @@ def _of_score(row: ScoreDefinition) -> Descriptor:
 
 def load_imbalance(shop: Shop, genotypes: Genotype, scores: Scores) -> Array:
     """Return 1 - mean load / greatest load: 0 when all machines work equally long."""
-    greatest = scores.loads.max(-1)
-    return jnp.where(greatest > 0, jnp.maximum(1 - scores.loads.mean(-1) / greatest, 0), 0)
+    greatest, mean = scores.loads.max(-1), scores.loads.sum(-1) / shop.real_machines
+    return jnp.where(greatest > 0, jnp.maximum(1 - mean / greatest, 0), 0)
 
 
 _BY_NAME = {

@@ -94,7 +94,7 @@ class Shop:
         underway: in a replan, the state to start from. The operations are then those that are
             left, and a job that is complete has none.
         most_kept: in a replan, at least the number of kept operations, and of kept trips.
-        real_counts: (3,) the operations, jobs and families, if `padding` has added to them.
+        real_counts: (4,) the operations, jobs, families and machines, if `padding` adds to them.
         window: in a shop that is cut out of a large one's sequence, what surrounds it.
     """
 
@@ -169,14 +169,24 @@ class Shop:
         return self.changeovers.ticks.shape[-1] if self.changeovers else 0
 
     @property
+    def real_machines(self) -> Any:
+        """`machines` without the padding: () int32 if the shop is padded, else an int."""
+        return self.machines if self.real_counts is None else self.real_counts[..., 3]
+
+    @property
     def is_real(self) -> Array:
         """(n,) whether an operation is the shop's own, and not padding."""
         return jnp.arange(self.operations) < self.real_operations
 
     @property
     def machines(self) -> int:
-        """The number of machines."""
+        """The number of machines, with any padding."""
         return self.travel.shape[-1] - 1
+
+    @property
+    def mean_travel(self) -> Array:
+        """() the mean ticks from one place to another."""
+        return self.travel.sum(dtype=jnp.float32) / (self.real_machines * (self.real_machines + 1))
 
     @property
     def is_first(self) -> Array:

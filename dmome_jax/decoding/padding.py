@@ -2,7 +2,8 @@
 
 The added operations all belong to one added job, and stay at the end of every sequence. They take
 no time at the depot and need no vehicle, so a loop that reaches them changes no score. Further
-added jobs have no operations. Machines and vehicles are not padded: a plant keeps them.
+added jobs have no operations, and added machines can do none and draw no power. Vehicles are not
+padded, since a search would use them.
 """
 
 from collections.abc import Callable, Iterable
@@ -24,9 +25,13 @@ from dmome_jax.shop.scores import Prices
 # Small arrays cost a search next to nothing, so their classes are wide.
 OPERATION_CLASSES = 64, 192, 384, 768, 1536
 JOB_CLASSES = FAMILY_CLASSES = 16, 48, 96, 192, 384
+# Machines with the depot, in whole vectors. A large shop keeps its own, for its tables' sake.
+PLACE_CLASSES, MOST_OPERATIONS_TO_ADD_PLACES = (8, 16, 24, 32, 48, 64), 768
 OPTION_CLASSES = 1, 4, 6, 8, 12, 16
 CALENDAR_CLASSES = 8, 32, 128
 WINDOW_CLASSES = BUCKET_CLASSES = 2**10, 2**13, 2**16
+# One repair close to a shift's end takes a calendar's search from one step to two.
+LEAST_DEPTH = 2
 
 
 def size_class(size: int, classes: tuple[int, ...]) -> int:
@@ -64,22 +69,26 @@ def _padded(key: _ByIdentity) -> Shop:
     most = 2 ** (MAX_OPERATIONS + MAX_JOBS).bit_length() - 1
     operations = min(size_class(shop.operations + 1, OPERATION_CLASSES), most)
     jobs = size_class(shop.jobs + 1, JOB_CLASSES)
-    options = min(size_class(real.options.shape[1], OPTION_CLASSES), shop.machines)
+    places = shop.machines + 1
+    if operations <= MOST_OPERATIONS_TO_ADD_PLACES:
+        places = size_class(places, PLACE_CLASSES)
+    options = min(size_class(real.options.shape[1], OPTION_CLASSES), places - 1)
     spare_options = np.repeat(real.options[:, :1], options - real.options.shape[1], 1)
-    durations = _extended(real.durations, operations, INELIGIBLE)
+    durations = _extended(real.durations, operations, places, value=INELIGIBLE)
     durations[shop.operations :, 0] = 0
     padded = real.replace(
-        job_bounds=_extended(real.job_bounds, jobs + 1, operations),
-        job_of=_extended(real.job_of, operations, shop.jobs),
+        job_bounds=_extended(real.job_bounds, jobs + 1, value=operations),
+        job_of=_extended(real.job_of, operations, value=shop.jobs),
         durations=durations,
         options=_extended(np.hstack([real.options, spare_options]), operations),
-        option_counts=_extended(real.option_counts, operations, 1),
-        changeovers=real.changeovers and _padded_changeovers(real.changeovers, operations),
-        calendars=real.calendars and _padded_calendars(real.calendars),
-        underway=real.underway and _padded_underway(real.underway, operations, jobs),
-        prices=_padded_prices(real.prices, jobs),
-        wrapped_prices=_padded_prices(real.wrapped_prices, jobs),
-        real_counts=np.array([shop.operations, shop.jobs, shop.real_families], np.int32),
+        option_counts=_extended(real.option_counts, operations, value=1),
+        travel=_extended(real.travel, places, places),
+        changeovers=real.changeovers and _padded_changeovers(real.changeovers, operations, places),
+        calendars=real.calendars and _padded_calendars(real.calendars, places),
+        underway=real.underway and _padded_underway(real.underway, operations, jobs, places),
+        prices=_padded_prices(real.prices, jobs, places),
+        wrapped_prices=_padded_prices(real.wrapped_prices, jobs, places),
+        real_counts=np.int32([shop.operations, shop.jobs, shop.real_families, shop.machines]),
     )
     with jax.ensure_compile_time_eval():
         return jax.device_put(padded)
@@ -89,7 +98,7 @@ def padded_genotypes(shop: Shop, tree: Any) -> Any:
     """Return a pytree whose `Genotype`s (..., real operations) have the shop's padding added."""
     if shop.real_counts is None:
         return tree
-    operations, jobs, _ = np.asarray(shop.real_counts).tolist()
+    operations, jobs, *_ = np.asarray(shop.real_counts).tolist()
 
     def padded(genes: Any, value: int) -> np.ndarray:
         kind = np.promote_types(genes.dtype, np.min_scalar_type(-value - 1))
@@ -117,37 +126,48 @@ def _with_each_genotype(new_genes: Callable[[Genotype], Iterable[Any]], tree: An
     )
 
 
-def _extended(table: Any, rows: int, value: Any = 0) -> np.ndarray:
-    added = np.full((rows - len(table), *table.shape[1:]), value, table.dtype)
-    return np.concatenate([table, added])
+def _extended(table: Any, *lengths: int, value: Any = 0) -> Any:
+    """The table with these lengths along its first axes."""
+    extended = np.full((*lengths, *table.shape[len(lengths) :]), value, table.dtype)
+    extended[tuple(map(slice, table.shape))] = table
+    return extended
 
 
-def _padded_prices(prices: Prices, jobs: int) -> Prices:
+def _padded_prices(prices: Prices, jobs: int, places: int) -> Prices:
+    by_place = "processing_power", "idle_power", "changeover_power"
     return prices._replace(
+        **{name: _extended(getattr(prices, name), places) for name in by_place},
         weight=_extended(prices.weight, jobs),
         release=_extended(prices.release, jobs),
-        due=_extended(prices.due, jobs, NEVER_DUE),
+        due=_extended(prices.due, jobs, value=NEVER_DUE),
     )
 
 
-def _padded_underway(underway: Underway, operations: int, jobs: int) -> Underway:
+def _padded_underway(underway: Underway, operations: int, jobs: int, places: int) -> Underway:
+    by_place = dict.fromkeys(("now_on_clock", "worked", "changing_over", "family"), 0)
+    by_place |= {"free": NONE, "preparing": NONE}
     return underway.replace(  # type: ignore[attr-defined]
+        **{
+            name: _extended(getattr(underway, name), places, value=blank)
+            for name, blank in by_place.items()
+        },
         places=_extended(underway.places, jobs),
         ready=_extended(underway.ready, jobs),
-        planned_machines=_extended(underway.planned_machines, operations, NONE),
-        planned_starts=_extended(underway.planned_starts, operations, NONE),
+        planned_machines=_extended(underway.planned_machines, operations, value=NONE),
+        planned_starts=_extended(underway.planned_starts, operations, value=NONE),
     )
 
 
-def _padded_changeovers(changeovers: Changeovers, operations: int) -> Changeovers:
-    families = changeovers.ticks.shape[-1]
-    added = size_class(families, FAMILY_CLASSES) - families
-    ticks: Any = np.pad(changeovers.ticks, ((0, 0), (0, added), (0, added)))
-    of_operations: Any = _extended(changeovers.families, operations)
-    return Changeovers(of_operations, changeovers.initial, ticks)
+def _padded_changeovers(changeovers: Changeovers, operations: int, places: int) -> Changeovers:
+    families = size_class(changeovers.ticks.shape[-1], FAMILY_CLASSES)
+    return Changeovers(
+        families=_extended(changeovers.families, operations),
+        initial=_extended(changeovers.initial, places),
+        ticks=_extended(changeovers.ticks, places, families + 1, families),
+    )
 
 
-def _padded_calendars(calendars: Calendars) -> Calendars:
+def _padded_calendars(calendars: Calendars, places: int) -> Calendars:
     """A look-up past a table's end reads its last entry, so repeating that changes nothing."""
 
     def repeated(table: Any, *classes: tuple[int, ...]) -> np.ndarray:
@@ -155,6 +175,8 @@ def _padded_calendars(calendars: Calendars) -> Calendars:
         return np.pad(table, [(0, count) for count in (*added, 0)], "edge")
 
     return calendars.replace(  # type: ignore[attr-defined]
+        machines=_extended(calendars.machines, places, value=calendars.machines[0]),
+        depth=max(calendars.depth, LEAST_DEPTH),
         buckets=repeated(calendars.buckets, CALENDAR_CLASSES, BUCKET_CLASSES),
         windows=repeated(calendars.windows, WINDOW_CLASSES),
     )

@@ -183,7 +183,10 @@ def _decoded(shop: Shop, batch: _Batch) -> tuple[Totals, Timeline]:
         number = batch.first + int(feasible.argmin()) + 1
         raise InputError(f"genotype {number} is infeasible for this shop")
     timelines = jax.tree.map(lambda times: times[:, : shop.operations], timelines)
-    return totals._replace(completions=totals.completions[:, : shop.jobs]), timelines
+    by_place = "working", "idling", "changing_over", "machine_is_used"
+    widths = {"completions": shop.jobs, **dict.fromkeys(by_place, shop.machines + 1)}
+    trimmed = {name: getattr(totals, name)[:, :width] for name, width in widths.items()}
+    return totals._replace(**trimmed), timelines
 
 
 def _decoder(shop: Shop) -> Program:

@@ -72,7 +72,7 @@ def construct(
     shortest = shortest_durations(shop)
     queues = shop.job_of[jnp.argsort(_turns(shop, key, shortest, style), axis=1)]
     # Prices rise e-fold over a few operations, and more slowly in a long schedule.
-    softness = 1 + shortest.sum() * (1.6 / shop.real_operations + 0.04 / shop.machines)
+    softness = 1 + shortest.sum() * (1.6 / shop.real_operations + 0.04 / shop.real_machines)
     per_tick = with_idling(shop, per_tick, per_quantum)
     return map_batch(_construct, (shop, softness), (queues, per_tick, per_quantum, style))
 
@@ -100,6 +100,8 @@ def _construct(shared: tuple[Shop, Array], task: tuple[Array, Array, Array, Styl
     size, columns = shop.real_operations, max(shop.options.shape[1], shop.vehicles)
     rivals = min(RIVALS, shop.operations, _LARGEST_TABLE // columns)
     a_round = jnp.maximum(shop.real_jobs, jnp.minimum(rivals, size))
+    number = jnp.arange(shop.machines + shop.vehicles)
+    exists = (number < shop.real_machines) | (number >= shop.machines)
 
     def prices(built: _Built) -> tuple[Array, Array]:
         """The cost of a tick on each machine (machines,), and on each vehicle (vehicles,)."""
@@ -110,7 +112,7 @@ def _construct(shared: tuple[Shop, Array], task: tuple[Array, Array, Array, Styl
         clocks = jnp.concatenate([free[1:], partial.fleet[0][fleet]])
         worked = jnp.concatenate([loaded[1:], partial.driven[fleet]])
         ahead = (clocks + style.by_load * (worked - clocks)) / softness
-        odds = jnp.exp(ahead - ahead.max())
+        odds = jnp.where(exists, jnp.exp(ahead - ahead.max()), 0)
         price = per_tick * odds / odds.sum()
         return price[: shop.machines], price[shop.machines :]
 
@@ -121,7 +123,7 @@ def _construct(shared: tuple[Shop, Array], task: tuple[Array, Array, Array, Styl
         pickups = timing.pickup_time(shop, released, empty, ready)
         lateness = pickups - pickups.min(1, keepdims=True)
         cost = price * (pickups - released) + per_quantum * shop.prices.empty_power * empty
-        cost += 0.5 * per_tick * lateness / shop.machines
+        cost += 0.5 * per_tick * lateness / shop.real_machines
         least = cost.min(1, keepdims=True)
         pickup = jnp.where(cost == least, pickups, 0).max(1, keepdims=True)
         return lax.argmin(cost, 1, jnp.int32), pickup, least

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import dmome_jax as dm
+from dmome_jax.archive.descriptors import load_imbalance
 from dmome_jax.backend import programs
 from dmome_jax.decoding.decoder import score
 from dmome_jax.decoding.padding import (
@@ -38,6 +39,14 @@ def test_padding_changes_no_score(instance, rules):
     np.testing.assert_array_equal(trimmed_genotypes(padded, longer), genotypes)
     real, same = jax.jit(score)(shop, genotypes), jax.jit(score)(padded, longer)
     assert real.feasible.any()
+    assert padded.machines > shop.machines
+    np.testing.assert_allclose(
+        load_imbalance(padded, longer, same)[real.feasible],
+        load_imbalance(shop, genotypes, real)[real.feasible],
+        atol=1e-6,
+    )
+    assert not same.loads[real.feasible, shop.machines :].any()
+    same = same._replace(loads=same.loads[:, : shop.machines])
     for name, values in real._asdict().items():
         np.testing.assert_allclose(getattr(same, name), values, rtol=1e-6, err_msg=name)
 
@@ -50,8 +59,22 @@ def another_week(instance):
         **{name: [*getattr(instance, name), *getattr(instance, name)[1:3]] for name in by_job},
         job_names=None,
         families=[*instance.families, "a", "d"],
-        closed=[[[30 * day + 20, 30 * day + 24] for day in range(19)]] * 2 + [[]],
+        closed=[[[30 * day + 20, 30 * day + 24] for day in range(19)]] * 2 + [[[3, 4], [5, 6]]],
     )
+
+
+def test_a_shop_with_other_machines_compiles_nothing_and_uses_only_its_own(monkeypatch):
+    dm.solve(shops.EXAMPLE, evaluations=500)
+    monkeypatch.setattr(programs, "file_for", lambda *_: pytest.fail("it needs another program"))
+    jobs = [[{1 + (job + step) % 6: 2 + step, 7: 9} for step in range(4)] for job in range(11)]
+    travel = (1 - np.eye(8, dtype=int)).tolist()
+    powers = {"processing_power": 2, "idle_power": 1, "transport_power": 1}
+    for shop in shops.DECIMALS, dm.Instance.from_lists(jobs, vehicles=2, travel=travel, **powers):
+        result = dm.solve(shop, evaluations=20_000)
+        assert [dm.check(shop, one).scores for one in result.front] == [
+            one.scores for one in result.front
+        ]
+        assert result.archive.genes[1].max() == shop.machines
 
 
 def test_another_week_compiles_nothing_and_keeps_its_own_sizes(monkeypatch, tmp_path):

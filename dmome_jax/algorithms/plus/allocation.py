@@ -116,6 +116,7 @@ def observe(
         shop.changeovers is not None,
         shop.calendars is not None,
     ]
-    of_the_best = [2 * fleet_load(shop, machines, makespan), loads.max(), loads.mean()]
+    mean_load = loads.sum() / shop.real_machines
+    of_the_best = [2 * fleet_load(shop, machines, makespan), loads.max(), mean_load]
     figures = jnp.stack([jnp.float32(one) for one in (*of_the_run, *of_the_shop, *of_the_best)])
     return jnp.concatenate([earnings.shortfalls(makespan), earnings.evaluations / spent, figures])

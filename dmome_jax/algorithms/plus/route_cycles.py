@@ -74,7 +74,7 @@ def plan_cycles(
         draws: (2, walkers) uniform numbers.
     """
     shop, size = search.shop, jnp.float32(search.shop.real_operations)
-    trip = shop.travel.sum(dtype=jnp.float32) / (shop.machines * (shop.machines + 1))
+    trip = shop.mean_travel
     trip = jnp.maximum(trip + (0 if shop.handling is None else shop.handling), 1)
     strain = jnp.clip((load - IDLE_FLEET) / (BUSY_FLEET - IDLE_FLEET), 0, 1)
     cycles = _after_meeting(cycles, (search.progress * MEETINGS).astype(jnp.int32))

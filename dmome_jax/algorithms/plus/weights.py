@@ -70,11 +70,12 @@ def efforts(shop: Shop, walkers: int) -> np.ndarray:
 
 def typical_operation(shop: Shop) -> dict[Unit, Array]:
     """Return what a typical operation with its trip comes to, in each unit. All are above 0."""
-    trip = shop.travel.sum(dtype=jnp.float32) / (shop.machines * (shop.machines + 1))
+    trip = shop.mean_travel
     ticks = jnp.maximum(shortest_durations(shop).sum() / shop.real_operations + trip, 1)
     work = jnp.where(shop.durations < 0, jnp.inf, shop.durations * shop.processing_power).min(1)
     work = work.sum() / shop.real_operations
-    quanta = work + shop.transport_power.mean() * trip + shop.idle_power[1:].mean() * ticks
+    idle_power = shop.idle_power.sum() / shop.real_machines
+    quanta = work + shop.transport_power.mean() * trip + idle_power * ticks
     return {
         Unit.TIME: ticks,
         Unit.ENERGY: jnp.maximum(quanta, 1e-3),
@@ -122,7 +123,7 @@ def spans_of(search: Search) -> Array:
     # Tardiness grows without end toward the other extremes, where no planner looks.
     is_tardiness = np.array([SCORES[name].unit is Unit.WEIGHTED_TIME for name in shop.objectives])
     spans = jnp.where(is_tardiness, jnp.minimum(spans, least + typical * shop.real_jobs), spans)
-    usual = typical * np.where(is_energy, shop.machines / 4, 1).astype(np.float32)
+    usual = typical * jnp.where(is_energy, jnp.float32(shop.real_machines) / 4, 1)
     return jnp.where(spans > 0, spans, usual)
 
 

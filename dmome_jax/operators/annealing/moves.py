@@ -199,7 +199,7 @@ def _find_target(
     """The position of a later operation on this position's machine that is such a target, or n."""
     size = shop.real_operations
     machine = row_of(table, operation_of(load(order, position))).machine
-    end = jnp.minimum(position + _ROUNDS_AHEAD * shop.machines, size - 1)
+    end = jnp.minimum(position + _ROUNDS_AHEAD * shop.real_machines, size - 1)
     # The nearest is taken most often.
     machine, end, wanted = before_writes(
         machine, jnp.where(target < len(TARGETS), end, 0), 1 - jnp.log2(draw)

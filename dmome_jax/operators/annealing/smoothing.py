@@ -34,10 +34,10 @@ def _makespan(shop: Shop, totals: Totals, makespan: Array, how: Smoothing) -> Ar
     # In shares of the makespan, fourth powers stay far from overflow.
     span = jnp.maximum(makespan, 1)
     finishes = totals.working + totals.idling + totals.changing_over
-    mean_finish = jnp.sqrt(jnp.sum((finishes / span) ** 2) / shop.machines)
+    mean_finish = jnp.sqrt(jnp.sum((finishes / span) ** 2) / shop.real_machines)
     driving = jnp.mean((totals.loaded + totals.empty) / span)
     strain = jnp.sum((totals.working / span) ** 4) + shop.vehicles * driving**4
-    mean_load = jnp.sqrt(jnp.sqrt(strain / (shop.machines + shop.vehicles)))
+    mean_load = jnp.sqrt(jnp.sqrt(strain / (shop.real_machines + shop.vehicles)))
     return makespan * (1 - FINISH_SHARE + FINISH_SHARE * mean_finish + how.balance * mean_load)
 
 

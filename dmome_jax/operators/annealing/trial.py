@@ -62,7 +62,9 @@ def uses_tails(shop: Shop) -> bool:
 
 def _idle_cost(shop: Shop, weights: CostWeights) -> Array:
     """The cost of a typical machine finishing one tick later."""
-    return weight_of(shop, weights.objectives, "energy") * shop.idle_power.sum() / shop.machines
+    return (
+        weight_of(shop, weights.objectives, "energy") * shop.idle_power.sum() / shop.real_machines
+    )
 
 
 def closing_times(shop: Shop, weights: CostWeights, now: Appraisal) -> Array:

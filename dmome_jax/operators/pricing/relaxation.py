@@ -106,7 +106,7 @@ def relax(shop: Shop, weights: CostWeights, period: Array, toll: Array | None = 
     durations = jnp.take_along_axis(shop.durations, shop.options, 1)
     spare = SPARE_OPERATIONS * typical
     if shop.changeovers:
-        pairs = shop.machines * jnp.float32(shop.real_families) ** 2
+        pairs = shop.real_machines * jnp.float32(shop.real_families) ** 2
         spare += SPARE_CHANGEOVERS * shop.changeovers.ticks.sum(dtype=jnp.float32) / pairs
     booked = durations + jnp.where(shop.options > 0, spare.astype(jnp.int32), 0)
 
@@ -123,7 +123,8 @@ def relax(shop: Shop, weights: CostWeights, period: Array, toll: Array | None = 
     own_costs = jnp.where(is_option, per_quantum * energy, 1e30)
     if toll is not None:
         own_costs += toll * moving_options(shop)
-    trip = shop.travel.mean(dtype=jnp.float32) + (0 if shop.handling is None else shop.handling)
+    trip = shop.travel.sum(dtype=jnp.float32) / (shop.real_machines + 1) ** 2
+    trip += 0 if shop.handling is None else shop.handling
     job_costs = _job_costs(shop, weights, moments[:-1].astype(jnp.float32) - trip)
     return Relaxed(capacity, ends, own_costs, job_costs, trip, 1 / typical)
 
