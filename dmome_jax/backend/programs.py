@@ -76,6 +76,11 @@ class Program:
         """Return the executable, once it is ready."""
         return self.start()._compiled.result()  # type: ignore[union-attr]
 
+    @property
+    def is_ready(self) -> bool:
+        """Whether `compiled` would return at once."""
+        return self._compiled is not None and self._compiled.done()
+
     def _compile(self, lowered: jax.stages.Lowered) -> Callable[..., Any]:
         if self._file:
             return compile_and_store(lowered, self.outputs, self._file)

@@ -349,3 +349,10 @@ def test_a_folder_that_cannot_be_written_fails_before_the_search(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(dm.InputError, match="cannot write"):
         dm.solve(EXAMPLE, Sampler(), out=tmp_path / "file" / "run", progress=pytest.fail)
+
+
+def test_the_first_schedules_are_shown_before_the_search_has_compiled():
+    seen = []
+    result = dm.solve(EXAMPLE, evaluations=5000, progress=seen.append)
+    assert [one.compiling for one in seen] == [True] + [False] * (len(seen) - 1)
+    assert result.front[0].makespan <= seen[0].best_makespan < 60

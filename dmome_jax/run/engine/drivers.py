@@ -1,6 +1,6 @@
 """Ways to compute a chunk of steps, all with the same results: one loop, threads, many seeds."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from operator import itemgetter
 from typing import Any
@@ -90,13 +90,14 @@ class LoopDriver:
     def _mapped(self, function: Any, static: tuple[Any, ...], own: int) -> tuple[Any, Any]:
         return function, static
 
-    def compile(self, state: RunState, limits: ChunkLimits) -> None:
-        """Start to compile `programs` for arguments of these shapes."""
+    def compile(self, state: RunState, limits: ChunkLimits) -> Iterator[Program]:
+        """Yield each of the `programs` for arguments of these shapes, as it starts to compile."""
         static = self.run.algorithm, self.run.archive, self.task_mesh
         own, donate = (state, limits), self.run.declares_costs
         self.programs = [
             self.program(take_chunk, static, own, (self.shop,), donate, "full").start()
         ]
+        yield from self.programs
 
     def advance(self, state: RunState, limits: ChunkLimits) -> Chunk:
         """Return the next chunk. If the algorithm declares its costs, `state` is overwritten."""
@@ -168,20 +169,23 @@ def _absorb_outcomes(
 class ThreadDriver(LoopDriver):
     """Runs a parallel algorithm's tasks on threads. On one CPU device XLA would take turns."""
 
-    def compile(self, state: RunState, limits: ChunkLimits) -> None:
-        """Start to compile a step's three parts: `plan`, one task's `work`, and `absorb`."""
+    def compile(self, state: RunState, limits: ChunkLimits) -> Iterator[Program]:
+        """Yield a step's three parts: `plan`, one task's `work`, and `absorb`."""
         static = self.run.algorithm, self.run.archive
         common = state, limits, self.shop, _NO_EFFORT
         planner = self.program(_plan_tasks, static, common).start()
+        yield planner
         tasks = planner.outputs[1]
         self.indices = jax.device_put(
             list(np.arange(jax.tree.leaves(tasks)[0].shape[0], dtype=np.int32)), self.sharding
         )
         task = self.shop, tasks, self.indices[0]
         worker = self.program(_work_on_task, static[:1], task, optimisation="full").start()
+        yield worker
         found = planner.outputs, [worker.outputs] * len(self.indices)
         absorber = self.program(_absorb_outcomes, static, common, found, self.run.declares_costs)
         self.programs = [planner, worker, absorber.start()]
+        yield absorber
 
     def advance(self, state: RunState, limits: ChunkLimits) -> Chunk:
         """Return the next chunk, of at least one step. Python takes each step's parts in turn."""

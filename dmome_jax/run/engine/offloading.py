@@ -1,5 +1,6 @@
 """A driver that keeps the archive on the host, and gives the devices nothing but `work`."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import jax
@@ -12,7 +13,7 @@ from dmome_jax.archive import ArchiveSettings
 from dmome_jax.backend.devices import host_devices
 from dmome_jax.backend.kernels import batching, current_batching
 from dmome_jax.backend.meshes import mesh_of, shard_batch
-from dmome_jax.backend.programs import program
+from dmome_jax.backend.programs import Program, program
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.run.engine import steps
 from dmome_jax.run.engine.drivers import Chunk, LoopDriver
@@ -71,8 +72,8 @@ class OffloadingDriver(LoopDriver):
             run.search_shop, NamedSharding(self.workers, PartitionSpec())
         )
 
-    def compile(self, state: RunState, limits: ChunkLimits) -> None:
-        """Start to compile `plan` and `absorb` for the host, and `work` for the devices."""
+    def compile(self, state: RunState, limits: ChunkLimits) -> Iterator[Program]:
+        """Yield `plan` and `absorb` for the host, and `work` for the devices."""
         static, common = (self.run.algorithm, self.run.archive), (state, limits, self.shop)
         planner = self.program(_plan, static, common).start()
         worker = program(
@@ -84,6 +85,7 @@ class OffloadingDriver(LoopDriver):
         found = planner.outputs, worker.outputs
         absorber = self.program(_absorb, static, common, found, self.run.declares_costs)
         self.programs = [planner, worker, absorber.start()]
+        yield from self.programs
 
     def advance(self, state: RunState, limits: ChunkLimits) -> Chunk:
         """Return the run after one step. If the algorithm declares costs, `state` is used up."""

@@ -71,7 +71,11 @@ class Runner:
         while True:
             with self._timing("compile_seconds"):
                 begin, arguments = self._begin(capacity, starts, archive and archive(capacity))
-                self._start_compiling(begin.start().outputs[0])
+                others = self._started_programs(begin.start().outputs[0])
+                # Tracing takes seconds, and the first schedules need not wait for all of it.
+                for _ in others:
+                    if begin.is_ready:
+                        break
                 begin.compiled()
             with self._timing("search_seconds"):
                 self.state, status = begin.compiled()(*arguments)
@@ -83,7 +87,7 @@ class Runner:
             log.add_chunk(status)
         with self._timing("compile_seconds"):
             show(self.progress()._replace(compiling=True))
-            self._await_programs()
+            self._await_programs(others)
         for log, cost in zip(self.logs, self._step_costs(), strict=True):
             log.step_cost = cost
         self.start_was_cut_short = self.logs[0].evaluations == self.run.budget.evaluations
@@ -211,18 +215,18 @@ class Runner:
         return begin, (*own, *shared)
 
     def _compile(self, state: RunState) -> None:
-        self._start_compiling(state)
-        self._await_programs()
+        self._await_programs(self._started_programs(state))
 
-    def _start_compiling(self, state: RunState) -> None:
-        self.driver.compile(state, self._limits())
+    def _started_programs(self, state: RunState) -> Iterator[Program]:
+        yield from self.driver.compile(state, self._limits())
         each = (np.float32(0),) * len(self.run.objectives)
         scaling = Scaling(each, each)  # type: ignore[arg-type]
         self._metrics = self.driver.program(
             steps.metrics, (), (state.repertoire,), (scaling,)
         ).start()
 
-    def _await_programs(self) -> None:
+    def _await_programs(self, unstarted: Iterator[Program]) -> None:
+        list(unstarted)
         # It times a loop, so it runs while Python has nothing to do but wait for XLA.
         require_native()
         for started in (*self.driver.programs, self._metrics):
