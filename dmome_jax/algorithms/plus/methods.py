@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import Array
+from jax.custom_batching import sequential_vmap
 
 from dmome_jax.backend.loops import when
 from dmome_jax.decoding.arrays import Shop
@@ -70,6 +71,8 @@ class Taken(NamedTuple):
     best_routes: Routes | None
 
 
+# `vmap` would run every method for every walker, and follow links that are not set without end.
+@sequential_vmap
 def take_turn(shop: Shop, turn: Turn, genotype: Genotype, seed: Array) -> tuple[Taken, Genotype]:
     """Return what a turn did, and the best schedule that it found, or the nearest genotype.
 
