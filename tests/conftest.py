@@ -11,7 +11,8 @@ ROOT = Path(__file__).parent.parent
 # Tests with one of these markers run only with the flag of that name.
 ON_REQUEST = "thorough", "exhaustive"
 
-QUICK_COMPILING = ["--xla_backend_optimization_level=1", "--xla_cpu_parallel_codegen_split_count=1"]
+# Unoptimised code compiles in half the time. `XLA_FLAGS= pytest` tests the code that users get.
+QUICK_COMPILING = ["--xla_backend_optimization_level=0", "--xla_cpu_parallel_codegen_split_count=1"]
 # Later versions have dropped this flag, and XLA aborts on one that it does not know.
 if version("jaxlib").startswith("0.10."):
     QUICK_COMPILING.append("--xla_cpu_use_fusion_emitters=false")

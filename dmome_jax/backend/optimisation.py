@@ -1,5 +1,6 @@
-"""How hard XLA works on a program for a CPU. Most of a run's programs take longer to compile."""
+"""How hard XLA works on a program for a CPU. Most take longer to compile than to run."""
 
+import os
 from importlib.metadata import version
 from typing import Any, Literal
 
@@ -9,7 +10,7 @@ Optimisation = Literal["full", "light", "none"]
 
 
 def cpu_options(optimisation: Optimisation) -> dict[str, Any]:
-    """Return XLA's options for a program on a CPU."""
+    """Return XLA's options for a program on a CPU, but for those that XLA_FLAGS sets."""
     if optimisation == "full":
         return {}
     # Programs compile side by side, so splitting each over threads would only add work.
@@ -20,4 +21,5 @@ def cpu_options(optimisation: Optimisation) -> dict[str, Any]:
         options["xla_cpu_use_fusion_emitters"] = False
         # YNNPACK is several times slower than a plain loop at summing along a short axis.
         options["xla_cpu_experimental_ynn_fusion_type"] = ""
-    return options
+    flags = os.environ.get("XLA_FLAGS", "")
+    return {name: value for name, value in options.items() if f"--{name}=" not in flags}

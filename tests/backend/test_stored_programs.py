@@ -2,12 +2,14 @@ import os
 import subprocess
 import sys
 from collections import OrderedDict
+from typing import get_args
 
 import jax
 import numpy as np
 import pytest
 
 from dmome_jax.backend import cache, programs, stored_programs
+from dmome_jax.backend.optimisation import Optimisation, cpu_options
 from dmome_jax.operators import construction, hashed_random
 
 COUNTER = np.int32(3)
@@ -76,6 +78,20 @@ def test_code_from_a_callers_own_jax_cache_still_runs_in_the_next_process(monkey
         is_traced()
 
 
+@pytest.mark.parametrize("optimisation", get_args(Optimisation))
+def test_xla_takes_the_options_of_each_optimisation(optimisation, monkeypatch):
+    monkeypatch.delenv("XLA_FLAGS")
+    one = programs.program(doubled, (), (COUNTER,), optimisation=optimisation)
+    assert one.compiled()(COUNTER) == 6
+
+
+def test_an_option_in_xla_flags_is_left_as_it_is(monkeypatch):
+    monkeypatch.setenv("XLA_FLAGS", "--xla_backend_optimization_level=3")
+    assert "xla_backend_optimization_level" not in cpu_options("none")
+    monkeypatch.delenv("XLA_FLAGS")
+    assert cpu_options("none")["xla_backend_optimization_level"] == 0
+
+
 def doubled(number):
     return 2 * number
 
@@ -129,6 +145,7 @@ print(lowered, sorted({"sklearn", "scipy.stats", "pandas", "matplotlib"} & set(s
 @pytest.mark.thorough
 def test_a_warm_run_lowers_nothing_and_imports_little(monkeypatch, tmp_path):
     monkeypatch.delenv("JAX_COMPILATION_CACHE_DIR")
+    monkeypatch.delenv("XLA_FLAGS")  # So this runs with XLA's options as users have them.
     monkeypatch.setenv("DMOME_CACHE", str(tmp_path / "cache"))
     command = [sys.executable, "-c", WARM_RUN, tmp_path / "run"]
     first, second = (subprocess.check_output(command, text=True).splitlines() for _ in range(2))
