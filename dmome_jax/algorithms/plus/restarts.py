@@ -22,9 +22,12 @@ from dmome_jax.operators.pricing.search import (
     price_and_dispatch,
     rankings,
 )
+from dmome_jax.operators.windows import sweep as windows
 
 # Pricing ends after this many steps, or this share of the budget.
 MOST_PRICE_STEPS, PRICING_SHARE = 160, 0.3
+# In a large shop, pricing is slower, and annealing makes up for less of it.
+LARGE_PRICING_SHARE = 0.6
 
 
 class Restart(NamedTuple):
@@ -55,7 +58,8 @@ def pricing_done(search: Search, pricings: Pricing | None) -> Array:
     if pricings is None:
         return jnp.float32(1)
     steps = pricings.search.steps[0]
-    done = jnp.maximum(steps / MOST_PRICE_STEPS, search.progress / PRICING_SHARE)
+    share = LARGE_PRICING_SHARE if windows.applies(search.shop) else PRICING_SHARE
+    done = jnp.maximum(steps / MOST_PRICE_STEPS, search.progress / share)
     return jnp.where(steps > 0, done, 0)
 
 

@@ -17,7 +17,7 @@ FEWEST_OPERATIONS, FEWEST_JOBS, JOBS_A_MACHINE = 1536, 384, 4
 # With vehicles, a route's step compares every pair of options.
 MOST_OPTIONS = 48
 # Orders by machines: the triage of `job_ranks`, and the factor on what a machine's time is worth.
-DATED_STYLES = ((0.5, 1.0), (1.3, 1.0), (1.3, 4.0))
+DATED_STYLES = ((0.2, 1.8), (0.7, 1.8), (1.3, 1.2))
 CAMPAIGN_STYLES = ((0.0, 30.0),)
 
 
