@@ -27,7 +27,7 @@ def compare(instance, algorithm, evaluations, seed):
 
 
 def main():
-    parser = shops.flags_for(__doc__, seconds=None)
+    parser = shops.flags_for(__doc__, seconds=None, timed=False)
     parser.add_argument("--evaluations", type=int, help="by default, the paper's for each shop")
     about = "whose default numbers of walkers and neighbours to take; it runs on the CPU"
     parser.add_argument("--widths", choices=("cpu", "gpu"), default="cpu", help=about)

@@ -13,13 +13,13 @@ from benchmarks.public.fetching import CACHE, FACTS, fetched, listed
 SIX_SIZES = "nanjing", "20J5M", "coal-machinery", "30J10M", "50J8M", "100J10M"
 
 
-def flags_for(description, seconds, public=True):
+def flags_for(description, seconds, public=True, timed=True):
     """Return a parser of the usual flags. With `public`, it takes the instances' folder."""
     parser = argparse.ArgumentParser(description=description.splitlines()[0])
     if public:
         about = "a folder of public instances; by default, they are fetched into a cache"
         parser.add_argument("instances", type=Path, nargs="?", default=CACHE, help=about)
-    if seconds:
+    if timed:
         parser.add_argument("--seconds", type=float, default=seconds)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--only", nargs="+", metavar="SHOP", help="run just these shops")
