@@ -8,13 +8,12 @@ import jax
 import jax.numpy as jnp
 from flax import struct
 from jax import Array
-from qdax.core.containers.mapelites_repertoire import get_cells_indices
 from qdax.core.containers.mome_repertoire import MOMERepertoire
 
 from dmome_jax.archive import recent, selection, storage, table
 from dmome_jax.archive.eviction import Eviction, resolve
 from dmome_jax.archive.front import Front, Points
-from dmome_jax.archive.grid import Grid
+from dmome_jax.archive.grid import Grid, nearest_centroids
 from dmome_jax.archive.insertion import InsertionState, Outcome, place
 from dmome_jax.backend.kernels import map_batch
 
@@ -218,8 +217,8 @@ class GridRepertoire(MOMERepertoire):
         """Return the cell of each of `descriptors` (batch, d), and whether it has one."""
         if self.grid is not None:
             return self.grid.locate(descriptors)
-        nearest = get_cells_indices(descriptors, self.tessellation)
-        return nearest[:, None].astype(jnp.int32), jnp.isfinite(descriptors).all(-1)
+        nearest = nearest_centroids(descriptors, self.tessellation)
+        return nearest[:, None], jnp.isfinite(descriptors).all(-1)
 
     @jax.jit
     def lookup(self, descriptors: Array) -> Array:

@@ -6,10 +6,10 @@ from typing import Any
 import jax.numpy as jnp
 from flax import struct
 from jax import Array, lax
-from qdax.core.containers.mapelites_repertoire import get_cells_indices
 from qdax.core.containers.mome_repertoire import MOMERepertoire
 
 from dmome_jax.archive import Grid, GridRepertoire, Outcome
+from dmome_jax.archive.grid import nearest_centroids
 
 
 class TracedCentroidsRepertoire(GridRepertoire):
@@ -43,7 +43,7 @@ class TracedCentroidsRepertoire(GridRepertoire):
         """Return the cell (batch, d) of each of `descriptors`, and (batch,) whether it has one."""
 
         def nearest(descriptors: Array) -> tuple[Array, Array]:
-            indices = get_cells_indices(descriptors, self.tessellation)
+            indices = nearest_centroids(descriptors, self.tessellation)
             cells = jnp.stack(jnp.unravel_index(indices, self.grid.shape), -1, dtype=jnp.int32)
             return cells, jnp.isfinite(descriptors).all(-1)
 

@@ -2,10 +2,13 @@
 
 from itertools import permutations
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from qdax.core.containers.mapelites_repertoire import get_cells_indices
 
+from dmome_jax.archive.grid import nearest_centroids
 from tests.archive.helpers import admit_plainly, cells_of, empty, front_of, offer
 
 FULL = [(1, 10), (5, 5), (10, 1)]
@@ -140,3 +143,10 @@ def test_a_cell_of_a_hundred_evicts_by_the_same_rule():
     for tag, point in enumerate(costs, 1):
         admit_plainly(expected, tuple(point), tag, size=100)
     assert cells_of(offer(empty(front_size=100), costs)[0]) == {(0, 0): expected}
+
+
+@pytest.mark.parametrize("axes", [1, 3, 20])
+def test_the_nearest_centroid_is_qdaxs_and_the_first_of_equals(axes):
+    centroids, points = np.random.default_rng(axes).integers(-4, 5, (2, 60, axes)).astype("float32")
+    found = jax.jit(nearest_centroids)(points, centroids)
+    np.testing.assert_array_equal(found, jax.jit(get_cells_indices)(points, centroids))
