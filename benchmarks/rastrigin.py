@@ -84,7 +84,7 @@ def main():
     parser.add_argument("--front-size", type=int, default=50)
     parser.add_argument("--iterations", type=int, default=1000)
     parser.add_argument("--crossover", type=float, default=1.0, help="the share not mutated")
-    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--seeds", type=int, default=6)
     flags = parser.parse_args()
     warnings.filterwarnings("ignore", "This type of repertoire")
     shops.print_header(
