@@ -246,7 +246,8 @@ class DmomePlus:
             theirs = _rows((walks, walked, best), count, count + len(state.explorers.turn))
             state = state._replace(explorers=absorb_explorers(search, state.explorers, *theirs))
 
-        planned, waited, info = walks.moves[0], jnp.zeros(count, bool), {}
+        planned, waited = walks.moves[0], jnp.zeros(count, bool)
+        info: Info = {}
         if state.specialists and tasks.turn and outcomes.taken:
             special = len(state.specialists.methods)
             turns, taken = _rows((tasks.turn, outcomes.taken), 0, special)
@@ -258,8 +259,9 @@ class DmomePlus:
             )
             state = state._replace(specialists=specialists)
             waited = jnp.pad(turns.method != WALK, (0, count - special))
-        theirs = _rows((walks, walked, best.fitnesses), 0, count)
-        state = absorb_walkers(shop, state, *theirs, waited, self.adaptive)._replace(
+        walks, walked, fitnesses = _rows((walks, walked, best.fitnesses), 0, count)
+        state = absorb_walkers(shop, state, walks, walked, fitnesses, waited, self.adaptive)
+        state = state._replace(
             pricing=_rows(outcomes.pricing, 0, count),
             tried=state.tried + planned // efforts(shop, count)[0],
         )

@@ -275,7 +275,7 @@ def _coldness(search: Search, state: Explorers) -> Array:
 
 
 def _column(aims: tuple[Aim, ...], name: str) -> Array:
-    return jnp.asarray(np.float32([getattr(aim, name) for aim in aims]))
+    return jnp.asarray([getattr(aim, name) for aim in aims], jnp.float32)
 
 
 def _points(holder: Any) -> tuple[Array, Array]:
