@@ -18,7 +18,7 @@ from benchmarks import shops
 from benchmarks.runs import run_command
 
 BARE_START = "import jax.numpy as jnp; (jnp.ones(1) + 1).block_until_ready()"
-BY_JOB = "jobs", "release", "due", "weight", "families", "job_names"
+BY_JOB = "jobs", "release", "due", "weight", "families"
 BY_JOB += "operation_names", "operation_descriptions"
 
 
@@ -30,9 +30,10 @@ def bare_start():
 
 
 def next_week(shop):
-    """Return the shop with two orders fewer, and later due dates."""
-    fewer = {name: rows[2:] for name in BY_JOB if (rows := getattr(shop, name))}
-    return replace(shop, **fewer | {"due": [due and due + 60 for due in fewer["due"]]})
+    """Return the shop with its first order gone, five of the rest twice, and later due dates."""
+    other = {name: rows[1:] + rows[1:6] for name in BY_JOB if (rows := getattr(shop, name))}
+    due = [due and due + 60 for due in other["due"]]
+    return replace(shop, **other | {"due": due, "job_names": None})
 
 
 def cases():

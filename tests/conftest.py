@@ -1,5 +1,6 @@
 """Settings shared by all tests and by the processes that they start."""
 
+import gc
 import os
 import signal
 from importlib.metadata import version
@@ -24,6 +25,9 @@ os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")
 os.environ.setdefault("XLA_FLAGS", " ".join(QUICK_COMPILING))
 os.environ.setdefault("JAX_PLATFORMS", "cpu")
 os.environ.setdefault("MPLBACKEND", "Agg")
+
+# As in the `dmome` command: tracing makes millions of objects, which the collector would rescan.
+gc.set_threshold(200_000)
 
 # A suite that was started in the background ignores Ctrl-C, and its children would too.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
