@@ -217,6 +217,7 @@ class GridRepertoire(MOMERepertoire):
         """Return the cell of each of `descriptors` (batch, d), and whether it has one."""
         if self.grid is not None:
             return self.grid.locate(descriptors)
+        assert self.tessellation is not None
         nearest = nearest_centroids(descriptors, self.tessellation)
         return nearest[:, None], jnp.isfinite(descriptors).all(-1)
 

@@ -301,7 +301,7 @@ def place(
     sums: list[tuple[int, Any, Array]] = []
     copies: list[tuple[int, Any, Array]] = []
 
-    def add(first: int, index: Any, amount: Array) -> None:
+    def add(first: int, index: Any, amount: Array | int) -> None:
         sums.append((first, index, cell(cells, first, index) + amount))
 
     if shop.vehicles:

@@ -63,10 +63,11 @@ def time_of_use_cost(
 def _time_of_use_cost(
     edges: tuple[float, ...], prices: tuple[float, ...], timeline: OperationTimeline
 ) -> Array:
-    begins, lengths = np.float32(edges[:-1]), np.diff(np.float32(edges))
+    begins, lengths = np.array(edges[:-1], np.float32), np.diff(np.array(edges, np.float32))
     start, end = timeline.start[:, None], timeline.end[:, None]
     periods = end // edges[-1] - start // edges[-1]
     before_end, before_start = (jnp.clip(t % edges[-1] - begins, 0, lengths) for t in (end, start))
     in_band = periods * lengths + before_end - before_start  # (operations, bands)
     span = jnp.maximum(timeline.end - timeline.start, 1e-30)
-    return jnp.sum(timeline.power * timeline.duration * (in_band @ np.float32(prices) / span))
+    mean_prices = in_band @ np.array(prices, np.float32) / span
+    return jnp.sum(timeline.power * timeline.duration * mean_prices)

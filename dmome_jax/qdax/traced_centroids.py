@@ -43,6 +43,7 @@ class TracedCentroidsRepertoire(GridRepertoire):
         """Return the cell (batch, d) of each of `descriptors`, and (batch,) whether it has one."""
 
         def nearest(descriptors: Array) -> tuple[Array, Array]:
+            assert self.tessellation is not None
             indices = nearest_centroids(descriptors, self.tessellation)
             cells = jnp.stack(jnp.unravel_index(indices, self.grid.shape), -1, dtype=jnp.int32)
             return cells, jnp.isfinite(descriptors).all(-1)
