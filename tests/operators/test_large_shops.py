@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import dmome_jax as dm
+from dmome_jax.decoding import padding
 from dmome_jax.decoding.arrays import as_shop
 from dmome_jax.decoding.decoder import score, trace
 from dmome_jax.decoding.padding import padded_genotypes, padded_shop
@@ -25,6 +26,11 @@ DATED = replace(
     pause=[True, False, True, True],
 )
 TIME, ENERGY = np.float32([[0.06, 0.0], [0.0, 0.001]])
+
+
+@pytest.fixture(autouse=True)
+def padded_as_large_shops_are(monkeypatch):
+    monkeypatch.setattr(padding, "MOST_OPERATIONS_TO_ADD_PLACES", 0)
 
 
 def scores_of(method, shop):
