@@ -128,4 +128,4 @@ def _fixed_sample(shop: Shop) -> Genotype:
         np.asarray(shop.options)[np.arange(shop.operations), choices],
         random.randint(max(shop.vehicles, 1), size=shape, dtype=np.int32),
     )
-    return Genotype(*genes)
+    return Genotype._make(genes)

@@ -50,8 +50,9 @@ class StoredProgram(NamedTuple):
 
     def load(self, device: jax.Device) -> Callable[..., Any]:
         """Return the executable, ready to call."""
+        code, arguments, results = self.executable
         return serialize_executable.deserialize_and_load(
-            *self.executable, backend=device.client, execution_devices=[device]
+            code, arguments, results, backend=device.client, execution_devices=[device]
         )
 
 

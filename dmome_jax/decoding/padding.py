@@ -76,6 +76,7 @@ def _padded(key: _ByIdentity) -> Shop:
     spare_options = np.repeat(real.options[:, :1], options - real.options.shape[1], 1)
     durations = _extended(real.durations, operations, places, value=INELIGIBLE)
     durations[shop.operations :, 0] = 0
+    counts = shop.operations, shop.jobs, shop.real_families, shop.machines
     padded = real.replace(
         job_bounds=_extended(real.job_bounds, jobs + 1, value=operations),
         job_of=_extended(real.job_of, operations, value=shop.jobs),
@@ -88,7 +89,7 @@ def _padded(key: _ByIdentity) -> Shop:
         underway=real.underway and _padded_underway(real.underway, operations, jobs, places),
         prices=_padded_prices(real.prices, jobs, places),
         wrapped_prices=_padded_prices(real.wrapped_prices, jobs, places),
-        real_counts=np.int32([shop.operations, shop.jobs, shop.real_families, shop.machines]),
+        real_counts=np.array(counts, np.int32),
     )
     with jax.ensure_compile_time_eval():
         return jax.device_put(padded)

@@ -80,9 +80,8 @@ def state_from(run: PreparedRun, arrays: Arrays, shapes: RunState) -> RunState |
     if "front/residues" not in arrays:
         arrays = {**arrays, **_front_scores(run, arrays)}
     algorithm = jax.tree.unflatten(jax.tree.structure(shapes.algorithm), leaves)
-    return RunState(
-        _repertoire(run.search_shop, arrays, shapes.repertoire), algorithm, arrays["key"]
-    )  # type: ignore[arg-type]
+    repertoire = _repertoire(run.search_shop, arrays, shapes.repertoire)
+    return RunState(repertoire, algorithm, arrays["key"])  # type: ignore[arg-type]
 
 
 def stored_genotypes(arrays: Arrays, part: str) -> Genotype:
