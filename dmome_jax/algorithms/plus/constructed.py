@@ -22,7 +22,7 @@ from dmome_jax.operators.flow import build as flow
 from dmome_jax.shop.scores import Unit
 
 # Annealing moves a large shop's schedule little, so its first schedules must span the front.
-FLOW_LEANINGS = np.float32([TO_FIRST, *np.linspace(-4, 2, 6), TO_OTHERS])
+FLOW_LEANINGS = np.array([TO_FIRST, *np.linspace(-4, 2, 6), TO_OTHERS], np.float32)
 
 
 def constructed(search: Search, key: Array, walkers: int) -> Genotype:

@@ -72,9 +72,8 @@ def sequence(shop: Shop, legs: Array, thrift: Array, machines: Array, ranks: Arr
             return seen + 1, job, best, soonest, jnp.minimum(cost, least)
 
         head = shop.jobs + machine
-        return lax.while_loop(
-            goes_on, look, (jnp.int32(0), head, head, free, jnp.float32(jnp.inf))
-        )[2:4]
+        first: tuple[Array, ...] = jnp.int32(0), head, head, free, jnp.float32(jnp.inf)
+        return lax.while_loop(goes_on, look, first)[2:4]
 
     def serve(floor: _Floor) -> _Floor:
         wakes = jnp.where(floor.links[shop.jobs :] == NO_JOB, _NEVER, floor.wakes)

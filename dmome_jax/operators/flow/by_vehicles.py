@@ -180,4 +180,5 @@ def _link_to_next_job(
         return seen + 1, job, jnp.where(need < soonest, link, best), jnp.minimum(need, soonest)
 
     head = shop.jobs + source
-    return lax.while_loop(goes_on, look, (jnp.int32(0), head, head, jnp.float32(jnp.inf)))[2]
+    start: tuple[Array, ...] = jnp.int32(0), head, head, jnp.float32(jnp.inf)
+    return lax.while_loop(goes_on, look, start)[2]

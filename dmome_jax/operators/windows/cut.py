@@ -81,9 +81,9 @@ def cut_out(shop: Shop, operations: Array, around: Surroundings) -> Shop:
     )
     small = small.replace(window=window)
     own = _joined_totals(small, _narrowed(small, around.after, jobs), machines)
-    rest = {name: getattr(around.totals, name) - getattr(own, name) for name in SUMS}
+    sums = {name: getattr(around.totals, name) - getattr(own, name) for name in SUMS}
     ways, tails = _tails(small, around, own.completions, is_here, around.machines[lasts])
-    rest = around.totals._replace(**rest, completions=nothing.completions)
+    rest = around.totals._replace(**sums, completions=nothing.completions)
     makespan = (own.completions + tails).max()
     small = small.replace(
         window=replace(window, ways=ways, tails=tails, makespan=makespan, rest=rest)

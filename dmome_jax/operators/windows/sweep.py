@@ -194,12 +194,16 @@ def _ways_after(shop: Shop, genes: _Genes, last: Array, ends: Array) -> Array:
     """(windows, ways) the tails that follow each of these positions, from one pass backward."""
     order = entry(genes.order, genes.wanted.at[genes.order].get(mode="clip"))
 
-    def back_to(carry: tuple[Array, Array, Array], end: Array) -> tuple[tuple[Array, ...], Array]:
+    def back_to(carry: tuple[Array, ...], end: Array) -> tuple[tuple[Array, ...], Array]:
         table, ways, reached = carry
         table, ways = extend_tails(shop, table, order, ways, end, reached)
         return (table, ways, end), ways
 
-    start = build_table(shop, genes.machines), last, jnp.int32(shop.real_operations)
+    start: tuple[Array, ...] = (
+        build_table(shop, genes.machines),
+        last,
+        jnp.int32(shop.real_operations),
+    )
     return lax.scan(back_to, start, ends, reverse=True)[1]
 
 
