@@ -102,8 +102,8 @@ def _layout(
 ) -> _Layout:
     set_ups, shifts = places * changeovers, places * calendars
     record = 3 * replan, jobs * bool(replan or recorded), len(Steps._fields) * recorded
-    lengths = _Layout(jobs, places, set_ups, set_ups, *[fleet] * 5, 1, shifts, shifts, *record)
-    return _Layout(0, *accumulate(lengths[:-1]))
+    lengths = jobs, places, set_ups, set_ups, *[fleet] * 5, 1, shifts, shifts, *record
+    return _Layout(0, *accumulate(lengths))
 
 
 @struct.dataclass

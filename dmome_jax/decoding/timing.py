@@ -112,6 +112,7 @@ def trip_times(
         on_its_way = look_up(underway.heading, vehicle) == source
         free = jnp.where(on_its_way, free, jnp.maximum(free, underway.now))
         for at in range(0 if underway.outages is None else underway.outages.shape[1]):
+            assert underway.outages is not None
             down, back = (look_up(underway.outages, vehicle, at, side) for side in (0, 1))
             clashes = pickup_time(shop, free, empty, ready) + loaded > down
             free = jnp.where(clashes, jnp.maximum(free, back), free)

@@ -58,9 +58,9 @@ def _jobs(instance: Instance, steps: list[Step], trips: list[Step]) -> list[dict
         waits = instance.progress[trip.job - 1].waits_after
         if waits and float(waits.pickup) == trip.pickup:
             jobs[trip.job - 1]["waitsAfter"] = {name: getattr(trip, name) for name in _TRIP}
-    for (job, step), planned in instance.planned.items():
+    for (job, number), planned in instance.planned.items():
         start = None if planned.start is None else float(planned.start)
-        jobs[job - 1]["planned"][step - 1] = {"machine": planned.machine, "start": start}
+        jobs[job - 1]["planned"][number - 1] = {"machine": planned.machine, "start": start}
     return jobs
 
 

@@ -45,7 +45,7 @@ FREE_WALKERS, PRICED = 2, (0, 1, 2, 0, 1)
 
 def limits_on_moved(shop: Shop) -> Array:
     """Return (LIMITS,) float32 their values. Each leaves room beyond the moves that are forced."""
-    counts, shares, _ = np.float32(LIMITS).T  # type: ignore[misc]
+    counts, shares, _ = np.array(LIMITS, np.float32).T
     usual = jnp.maximum(counts, jnp.floor(shares * shop.real_operations))
     return jnp.maximum(usual, forced_moves(shop) + usual // 2)
 

@@ -118,9 +118,9 @@ def read_running_plan(source: "FilePath | Schedule", instance: Instance) -> Runn
 def _having_all_of(instance: Instance, schedule: Schedule) -> Instance:
     """Return `instance`, once it has every job, operation, machine and vehicle of `schedule`."""
     sizes = {"job": len(instance.jobs), "machine": instance.machines, "vehicle": instance.vehicles}
-    for listed in (*schedule.operations, *schedule.returns):
-        for kind, number in vars(listed).items():
-            size = len(instance.jobs[listed.job - 1]) if kind == "operation" else sizes.get(kind)
+    for row in map(vars, (*schedule.operations, *schedule.returns)):
+        for kind, number in row.items():
+            size = len(instance.jobs[row["job"] - 1]) if kind == "operation" else sizes.get(kind)
             if size is not None and number is not None and not 1 <= number <= size:
                 raise InputError(
                     f"the plan has a {kind} {number} that the shop lacks, and knows no names; "

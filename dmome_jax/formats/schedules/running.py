@@ -156,17 +156,12 @@ def _line(columns: Columns, row: Row, timed: bool) -> _Line:
     def number(column: str) -> Decimal | None:
         return columns.table.numerals.amount(cell, column) if (cell := text(column)) else None
 
-    line = _Line(
-        *(label(text("job"), "the job"), text("operation"), text("machine"), *map(time, WORK[3:])),
-        *(text("vehicle"), number("departure"), *map(time, TRIP[1:]), text("job_to")),
-        *(
-            text("family"),
-            text(keys.KEPT).lower(),
-            text("vehicle_from"),
-            text(keys.WAS_ON),
-            number(keys.WAS_START),
-        ),
-    )
+    cells: dict[str, Any] = {"job": label(text("job"), "the job"), "kept": text(keys.KEPT).lower()}
+    for name in "operation", "machine", "vehicle", "job_to", "family", "vehicle_from", keys.WAS_ON:
+        cells[name] = text(name)
+    cells |= {name: time(name) for name in (*WORK[3:], *TRIP[1:])}
+    cells |= {name: number(name) for name in ("departure", keys.WAS_START)}
+    line = _Line(**cells)
     pairs = (line.machine, WORK[3:]), (line.vehicle, TRIP[1:])
     for first, last in (names for is_stated, names in pairs if is_stated and (timed or line.kept)):
         begin, end = getattr(line, first), getattr(line, last)
@@ -238,7 +233,8 @@ class _Matching:
         self, summary: dict[str, Any], start: datetime | None, only_kept: bool = False
     ) -> RunningPlan:
         """Return the plan, with the moment and the outages of a `replan_keys.summary`."""
-        machines, lost = self._machines(), {}
+        machines = self._machines()
+        lost: dict[tuple[tuple[str, str], type], str] = {}
         events: list[Event] = []
         for line in self._lines:
             if only_kept and not line.kept:

@@ -6,6 +6,8 @@ from dmome_jax.shop.calendar import usable_options
 from dmome_jax.shop.checking.rulebook import Rulebook
 from dmome_jax.shop.instance import Instance
 
+_ZERO = Decimal(0)
+
 
 def replan_bounds(instance: Instance) -> dict[str, float]:
     """Return bounds by name, in the input's units: the kept work, and then each job on its own."""
@@ -23,8 +25,8 @@ def replan_bounds(instance: Instance) -> dict[str, float]:
                 )
                 energy += min(instance.processing_power[at - 1] * t for at, t in times.items())
         dates = zip(completions, book.due, strict=True)
-        lateness = [0 if due is None else max(end - due, 0) for end, due in dates]
-        totals = {
+        lateness = [_ZERO if due is None else max(end - due, _ZERO) for end, due in dates]
+        totals: dict[str, Decimal | int] = {
             "makespan": max(completions),
             "energy": energy,
             "flow_time": sum(completions) - sum(book.release),
@@ -41,5 +43,6 @@ def _energy_so_far(book: Rulebook) -> Decimal:
     drawn += [shop.empty_power[by - 1] * route.empty_time for by, route in past.routes.items()]
     for machine, use in past.use.items():
         powers = shop.processing_power, shop.changeover_power, shop.idle_power
-        drawn += [power[machine - 1] * time for power, time in zip(powers, use, strict=False)]
-    return sum(drawn, Decimal(0))
+        times = use.working, use.changing_over, use.idling
+        drawn += [power[machine - 1] * time for power, time in zip(powers, times, strict=True)]
+    return sum(drawn, _ZERO)

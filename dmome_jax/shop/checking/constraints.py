@@ -103,7 +103,8 @@ class Audit:
 
     def _without_kept(self, job_rows: list[list[int]]) -> list[list[int]]:
         operations, returns = kept_rows(self.instance)
-        for kept in (*operations, *returns):
+        rows: list[ScheduledOperation | ReturnTrip] = [*operations, *returns]
+        for kept in rows:
             if (row := job_rows[kept.job - 1][getattr(kept, "operation", 0) - 1]) != MISSING:
                 self._require_kept(row, vars(kept))
         pairs = zip(job_rows, self.instance.progress, strict=True)
@@ -260,8 +261,9 @@ class Audit:
 
     def _route(self, vehicle: int) -> Route:
         book, trips = self.book, sorted(self.trips[vehicle], key=lambda trip: trip.row)
+        missed: list[tuple[Route, Trip]] = []
         try:
-            whole, missed = find_route(trips, book.travel, book.past.routes[vehicle]), []
+            whole = find_route(trips, book.travel, book.past.routes[vehicle])
         except Unreachable:
             whole, missed = forced_route(trips, book.travel, book.past.routes[vehicle])
         for route, trip in missed:

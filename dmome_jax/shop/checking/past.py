@@ -54,7 +54,7 @@ class Past:
         for vehicle, place in enumerate(situation.heading, 1):
             self.routes[vehicle] = self.routes[vehicle]._replace(heading=place, now=self.now)
 
-    def changeover_begins(self, machine: int, free: Decimal, family: str) -> Decimal:
+    def changeover_begins(self, machine: int, free: Decimal, family: str | None) -> Decimal:
         """Return when a machine that is `free` begins to change over: not before now, if anew."""
         if free >= self.now or self._situation.preparing[machine - 1] == family:
             return free

@@ -86,7 +86,8 @@ def _split(plan: RunningPlan, now: Decimal) -> tuple[list[Event], list[Event]]:
     begun, ahead = [], []
     busy: set[str | tuple[str, int]] = set()
     for event in plan.events:
-        (begin, end), needs = span_of(event), {event.job, resource_of(event)}
+        begin, end = span_of(event)
+        needs: set[str | tuple[str, int]] = {event.job, resource_of(event)}
         if begin >= now or needs & busy:
             busy.add(event.job)
             ahead += [] if getattr(event, "broken_off", False) else [event]
@@ -156,9 +157,11 @@ def _planned(broken_off: list[Event], ahead: list[Event]) -> tuple[Planned, ...]
     }
     planned = [Planned(*event[:3], None) for event in broken_off]
     for turn, event in enumerate(ahead):
-        trip = trips.get(event[:2], (None, None, 0))
+        trip: tuple[int | None, Decimal | None, int] = trips.get(event[:2], (None, None, 0))
         if isinstance(event, KeptWork):
-            planned.append(Planned(*event[:4], *trip, turn))
+            planned.append(
+                Planned(event.job, event.operation, event.machine, event.start, *trip, turn)
+            )
         elif not event.operation:
             planned.append(Planned(event.job, event.operation, 0, event.delivery, *trip))
     return tuple(planned)

@@ -65,7 +65,8 @@ def on_the_past(
     """Yield what became of running work, and where the `stated` past is at odds with the shop."""
     assert shop.situation is not None
     now, book, odd = shop.situation.now, Rulebook(shop), []
-    jobs, free = {name: at for at, name in enumerate(shop.job_names)}, {}
+    jobs = {name: at for at, name in enumerate(shop.job_names)}
+    free: dict[str | int, Decimal] = {}
     for old, new in zip(stated, begun, strict=True):
         if not (isinstance(old, KeptWork) and isinstance(new, KeptWork)):
             continue
@@ -78,7 +79,7 @@ def on_the_past(
         elif new.job in jobs and new.operation in (route := shop.operation_names[jobs[new.job]]):
             duration = book.durations[jobs[new.job]][route.index(new.operation)].get(new.machine)
             worked = book.open_between(new.machine, *map(book.in_parts, span_of(new)))
-            overlaps = new.start < max(free.get(key, 0) for key in (new.job, new.machine))
+            overlaps = new.start < max(free.get(new.job, 0), free.get(new.machine, 0))
             odd += [where] * (not new.broken_off and (worked != duration or overlaps))
         free[new.job] = free[new.machine] = new.end
     if odd:

@@ -76,7 +76,8 @@ def _turns(instance: Instance) -> Iterator[_Turn]:
     """The running plan's trips and work in its order, but never out of a job's own."""
     assert instance.situation is not None
     by_name = {one[:2]: one for one in instance.situation.planned}
-    known, latest = {job for job, _ in by_name}, {}
+    known = {job for job, _ in by_name}
+    latest: dict[int, int] = {}
     for job, step in instance.steps_left:
         name, due = instance.job_names[job - 1], instance.due[job - 1]
         operation = (*instance.operation_names[job - 1], RETURN_TRIP)[step - 1]

@@ -7,6 +7,7 @@ from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
 from itertools import groupby
+from typing import Any
 
 from dmome_jax.shop.instance import Instance
 from dmome_jax.shop.situation import KeptTrip, KeptWork, Outage, Situation
@@ -82,7 +83,7 @@ def _precedes(listed_first: Event, event: Event) -> bool:
     return listed_first.job == event.job or on_one_machine
 
 
-def next_up(shop: Instance, events: Iterable[Event]) -> dict[str, tuple[str | int | None, ...]]:
+def next_up(shop: Instance, events: Iterable[Event]) -> dict[str, Any]:
     """Return a situation's `preparing` and `heading`, given the events that have not begun."""
     first = {resource_of(event): event for event in reversed(list(events))}
 

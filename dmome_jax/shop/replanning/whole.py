@@ -76,10 +76,8 @@ def other_trips(instance: Instance, schedule: Schedule) -> list[KeptTrip]:
     """Return the kept trips that no row of `schedule` has: of jobs fetched again, or dropped."""
     if instance.situation is None:
         return []
-    listed = {
-        (instance.job_names[row.job - 1], row.vehicle, row.pickup, row.delivery)
-        for row in (*schedule.operations, *schedule.returns)
-    }
+    rows: list[ScheduledOperation | ReturnTrip] = [*schedule.operations, *schedule.returns]
+    listed = {(instance.job_names[r.job - 1], r.vehicle, r.pickup, r.delivery) for r in rows}
     return [
         trip
         for trip in instance.situation.trips
