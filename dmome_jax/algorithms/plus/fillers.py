@@ -34,8 +34,8 @@ FILL_FROM = 0.4
 WALKS, FIRST_COLDNESS, LAST_COLDNESS = 3, 0.9, 1.2
 # How far from its limit an anneal may start, as the log of a ratio of the first objective.
 SEED_SPREAD = 0.1
-# Steps in this first share of the front's length may be of any height, and draw no more limits.
-SHUNNED_TIP = 0.005
+# A limit within this share of the best is firm from the start: a walk that left would not get back.
+FIRM_WITHIN = 0.02
 # The usual slope of a front at its two ends, as leanings.
 STEEP, FLAT = log(0.2), log(3.0)
 # The weight on the first objective within the limit and past it, as multiples of that slope, in an
@@ -55,6 +55,7 @@ class Fills(NamedTuple):
         limits: on the first objective, in ticks or the like.
         leanings: the front's usual slope there.
         tolled: the machine with a toll, or 0.
+        firm: whether the limit is firm in every walk.
         lagged: whether the anneal may begin with trips as lags.
         walks: () how many each has taken since filling began.
     """
@@ -62,6 +63,7 @@ class Fills(NamedTuple):
     limits: Array
     leanings: Array
     tolled: Array
+    firm: Array
     lagged: Array
     walks: Array
 
@@ -69,7 +71,7 @@ class Fills(NamedTuple):
 def no_fills(walkers: int) -> Fills:
     """Return the state before filling begins."""
     zeros = jnp.zeros(walkers, jnp.float32)
-    return Fills(zeros, zeros, jnp.zeros(walkers, jnp.int32), zeros > 0, jnp.int32(0))
+    return Fills(zeros, zeros, jnp.zeros(walkers, jnp.int32), zeros > 0, zeros > 0, jnp.int32(0))
 
 
 def fillers(shop: Shop, count: int) -> np.ndarray:
@@ -99,7 +101,7 @@ def next_fills(search: Search, fills: Fills, split: Array, draws: Array) -> tupl
     # Half of the limits are spread along the first objective. The rest are spread along the
     # others, which puts them before the front's highest steps.
     along = (least + offset) * ((most + offset) / (least + offset)) ** draws[0] - offset
-    top = jnp.where(firsts <= least + SHUNNED_TIP * (most - least), others, jnp.inf).min(1)
+    top = others[:, firsts.argmin()]
     bottom = jnp.where(firsts <= most, others, jnp.inf).min(1)
     level = bottom + draws[0] * (top - bottom)
     after = jnp.where(others <= level[:, None], firsts, most).min(1)
@@ -107,15 +109,19 @@ def next_fills(search: Search, fills: Fills, split: Array, draws: Array) -> tupl
     limits = jnp.where(draws[1] < 0.5, along, before + (2 * draws[1] - 1) * (after - before))
 
     near = (limits + offset) * jnp.exp(SEED_SPREAD * (2 * draws[2] - 1)) - offset
-    distances = jnp.abs(firsts - near[:, None])
-    rows = jnp.where(distances == distances.min(1, keepdims=True), others, jnp.inf).argmin(1)
+    nearest = jnp.abs(firsts - near[:, None]).argmin(1)
+    # Stored values are compared, since XLA may round a computed one differently at each use.
+    is_as_near = front.fitnesses[:, 0] == front.fitnesses[nearest, :1]
+    rows = jnp.where(is_as_near, others, jnp.inf).argmin(1)
     place = jnp.sqrt(jnp.clip((limits - least) / jnp.maximum(most - least, 1e-9), 0, 1))
     tolled = _machine_to_empty(shop, front.genotypes, rows, draws[3])
+    firm = limits - least < FIRM_WITHIN * (least + offset)
     new = Fills(
         limits,
         STEEP + (FLAT - STEEP) * place,
         tolled * (draws[4] < TOLLED),
-        draws[5] < LAGGED,
+        firm,
+        ~firm & (draws[5] < LAGGED),
         fills.walks,
     )
     is_filling = (search.progress >= FILL_FROM) & (front.size > 1) | (fills.walks > 0)
@@ -126,7 +132,7 @@ def next_fills(search: Search, fills: Fills, split: Array, draws: Array) -> tupl
 
 def filling_weights(search: Search, fills: Fills, split: Array) -> tuple[Array, Array]:
     """Return weights (walkers, objectives), and (walkers,) the cost of a step past the limit."""
-    done = _share_done(fills)
+    done = jnp.where(fills.firm, 1, _share_done(fills))
     within = FIRST_WITHIN * (WITHIN / FIRST_WITHIN) ** done
     weights = weights_for(search, fills.leanings - jnp.log(within), split)
     return weights, weights[:, 0] * (FIRST_PAST * (PAST / FIRST_PAST) ** done / within)
