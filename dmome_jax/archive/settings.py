@@ -166,7 +166,8 @@ def _own_axis(shop: Shop, score: Score, bounds: Any, width: Any) -> tuple[tuple[
     lower, upper = bounds or (None, None)
     reach = 2 * max(map(abs, ranges_of_sample(shop, [score.name])[0])) or 1
     if width is None:
-        rough = float(f"{(reach if None in (lower, upper) else upper - lower) / AMOUNT_BINS:.1g}")
+        extent = reach if lower is None or upper is None else upper - lower
+        rough = float(f"{extent / AMOUNT_BINS:.1g}")
         width = max(round(rough), 1) if is_whole(shop, score) else rough or 1
     reach = float(f"{math.ceil(reach / width) * width:.12g}")
     lower = max(score.lower_bound, -reach) if lower is None else lower

@@ -125,5 +125,6 @@ def _after_meeting(cycles: Cycles, held: Array) -> Cycles:
     spans = cycles.now.makespan
     is_replaced = (jnp.arange(len(spans)) == spans.argmax()) & (held > cycles.meetings)
     own = cycles[:4]
-    copied = where_rows(is_replaced, jax.tree.map(lambda leaf: leaf[spans.argmin()], own), own)
-    return Cycles(*copied, cycles.best, held)
+    leader = jax.tree.map(lambda leaf: leaf[spans.argmin()], own)
+    now, phase, hottest, progress = where_rows(is_replaced, leader, own)
+    return Cycles(now, phase, hottest, progress, cycles.best, held)

@@ -44,7 +44,7 @@ def keep_if_best(
     The slot is that of its cell, or else that of its values on all objectives but the last.
     """
     key = _hashed(appraisal.objectives[: max(len(appraisal.objectives) - 1, 1)])
-    if steering is not None:
+    if steering is not None and appraisal.steered is not None:
         key = jnp.where(by_cell, _hashed(jnp.floor(appraisal.steered / steering.bins)), key)
     slot = scrambled(key) % len(seen.values)
 

@@ -40,12 +40,12 @@ class Exchange(NamedTuple):
 def draw_exchange(layout: Layout, graph: Graph, listed: TripList, draws: Array) -> Exchange:
     """Return an exchange, from DRAWS uniform numbers."""
     nothing, near = layout.nothing, NEAR_TRIPS + 2 * layout.shop.vehicles
-    rank = (draws[0] * listed.count).astype(jnp.int32)
+    rank = (draws[0] * listed.length).astype(jnp.int32)
     other_rank = rank + (draws[1] * (2 * near + 1)).astype(jnp.int32) - near
     to_the_end = draws[2] < TO_THE_END
     one, other, one_length, other_length = before_writes(
         load(listed.trips, rank),
-        load(listed.trips, jnp.minimum(jnp.abs(other_rank), listed.count - 1)),
+        load(listed.trips, jnp.minimum(jnp.abs(other_rank), listed.length - 1)),
         jnp.where(to_the_end, 0, 1 + LONGEST_STRETCH * draws[3] ** 3),
         jnp.where(to_the_end, 0, LONGEST_STRETCH * draws[4] ** 3),
     )

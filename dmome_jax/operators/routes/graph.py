@@ -176,16 +176,17 @@ def graph_of(layout: Layout, routes: Routes) -> Graph:
         parked = graph.gather(END, fleet), graph.gather(MACHINE, fleet)
         first = timing.first_to_arrive(shop, *parked, source, graph.get(END, node - 1))
         vehicle = load(routes.vehicles, operation)
-        time = trip_time(shop, source, machine), timing.duration_on(shop, operation, machine)
+        times = trip_time(shop, source, machine), timing.duration_on(shop, operation, machine)
         vehicle = shop.machines + 1 + jnp.where(vehicle < 0, first, vehicle)
         resource, source = jnp.where(is_trip, vehicle, machine), jnp.where(is_trip, source, NO_TRIP)
         source, time, resource, listed, last = before_writes(
-            *(source, jnp.where(is_trip, *time), resource),
+            *(source, jnp.where(is_trip, *times), resource),
             *(joins_a_list(source, machine), load(lasts, resource)),
         )
         graph = graph.put((SOURCE, node, source), (TIME, node, time), (MACHINE, node, machine))
         graph = graph.linked(*(jnp.where(listed > 0, one, nodes - 1) for one in (last, node)))
-        graph = graph.put((END, *before_writes(node, end_of(layout, graph, node))))
+        node, end = before_writes(node, end_of(layout, graph, node))
+        graph = graph.put((END, node, end))
         return graph, store(lasts, resource, jnp.where(listed > 0, node, last))
 
     graph = Graph(jnp.stack(rows), anchors)

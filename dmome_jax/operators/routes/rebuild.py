@@ -66,7 +66,7 @@ def rebuilt(
         wanted = (jobs != job).all() & (span.longer <= prices.most_driving)
         *fields, wanted, job = before_writes(*span, wanted, job)
         span = _Span(*fields)
-        graph, driving = when(wanted > 0, lambda c: _without(layout, *c, span), (graph, driving))
+        graph, driving = when(wanted > 0, lambda c: _without(layout, span, *c), (graph, driving))
         position += (NEAR_POSITIONS * (2 * draws[5] - 1)).astype(jnp.int32)
         return (
             *(graph, driving, store(spans, count, jnp.stack(span[:2])), store(jobs, count, job)),
@@ -123,7 +123,7 @@ def _draw_span(layout: Layout, graph: Graph, node: Array, draws: Array) -> _Span
     )
 
 
-def _without(layout: Layout, graph: Graph, driving: Array, span: _Span) -> tuple[Graph, Array]:
+def _without(layout: Layout, span: _Span, graph: Graph, driving: Array) -> tuple[Graph, Array]:
     """The graph with a span's nodes in no list, on their new machines, and the driving left."""
     shop, nothing = layout.shop, layout.nothing
 
@@ -166,7 +166,7 @@ def _with_span(
     vehicles, discard = layout.shop.vehicles, layout.nothing + 1
     earliest = jnp.maximum(load(listed.ranks, first - 1) - 2 * vehicles, 0)
     latest = jnp.where(
-        graph.get(POSITION, last + 1) < 0, listed.count, load(listed.ranks, last + 1)
+        graph.get(POSITION, last + 1) < 0, listed.length, load(listed.ranks, last + 1)
     )
 
     def put_back(carry: tuple[Any, ...]) -> tuple[Any, ...]:

@@ -14,12 +14,12 @@ class TripList(NamedTuple):
     """The vehicles' anchors and then the trips, by pickup. It may be a few moves old.
 
     Attributes:
-        trips: (n + vehicles + 1,) nodes, of which the first `count` () are valid.
+        trips: (n + vehicles + 1,) nodes, of which the first `length` () are valid.
         ranks: (nodes,) how many of them come before each trip or operation.
     """
 
     trips: Array
-    count: Array
+    length: Array
     ranks: Array
 
 
@@ -54,7 +54,7 @@ def list_trips(layout: Layout, graph: Graph) -> TripList:
     def note(position: Array, found: TripList) -> TripList:
         node = graph.get(ORDER, position)
         driven = (graph.get(SOURCE, node) >= 0) & is_listed(layout, graph, node)
-        node, count, driven = before_writes(node, found.count, driven)
+        node, count, driven = before_writes(node, found.length, driven)
         trips, ranks = store(found.trips, count, node), store(found.ranks, node, count)
         return TripList(trips, count + driven, ranks)
 

@@ -47,7 +47,8 @@ def machine_set_bound(
         if operations[0].max() - less_load + operations[2].max() <= known:
             continue
         if machines == 1:
-            known = least_makespan(*(column.tolist() for column in operations), known)
+            starts, lengths, rests = (column.tolist() for column in operations)
+            known = least_makespan(starts, lengths, rests, known)
         elif (searched := searched + 1) <= _SEARCHED_SETS:
             known = max(known, *_side_by_side(machines, *operations))
     return known
