@@ -1,6 +1,6 @@
 """Train the first weights of the default search's DQN, on generated shops.
 
-python -m benchmarks.pretrain [--shops 78] [--runs FILE]
+python -m benchmarks.pretrain [--shops 88] [--runs FILE]
 
 Each shop is solved once for each method, by a run that favours it. What the policy saw in any of
 those runs is labelled with how far behind the best each favourite ended. No public instance is
@@ -51,6 +51,8 @@ KINDS = (
     Kind(8, 2, range(8, 16)),
     Kind(5, 0, range(16, 36), families=5),
 )
+# The last shops are larger, with a wide choice of machines between a few first and last ones.
+FIRST_LINE, LINE = 78, Kind(22, 0, range(48, 76))
 OPERATIONS, EVALUATIONS = (70, 190), (4e5, 4e6)
 # After so many, shops have even loads and longer trips, which makes them harder.
 LOOSE_SHOPS = 33
@@ -62,6 +64,8 @@ NOISE, FITTING_STEPS = 0.07, 4000
 def generated_shop(seed):
     """Return a shop, its objectives, and a budget. Its flexibility and its trips vary widely."""
     draw, kind = random.Random(seed), KINDS[seed % len(KINDS)]
+    if seed >= FIRST_LINE:
+        return generated_line(draw), LINE.objectives, int(draw.uniform(1e6, EVALUATIONS[1]))
     jobs = draw.choice(kind.jobs)
     steps = draw.randint(-(-OPERATIONS[0] // jobs), OPERATIONS[1] // jobs)
     rules = {"operations": steps, "families": kind.families, "shifts": kind.shifts}
@@ -89,6 +93,18 @@ def generated_shop(seed):
         travel=shop.travel and [[round(float(leg) * scale) for leg in row] for row in shop.travel],
     )
     return shop, kind.objectives, int(np.exp(draw.uniform(*np.log(EVALUATIONS))))
+
+
+def generated_line(draw):
+    """Return a shop whose jobs all pass four or five stages, each with machines side by side."""
+    ends, middle, jobs = draw.randint(2, 5), draw.randint(2, 3), draw.choice(LINE.jobs)
+    inner, slowest = range(1 + 2 * ends, LINE.machines + 1), draw.choice((15, 30, 60))
+    stages = [range(1, 1 + ends), *[inner] * middle, range(1 + ends, 1 + 2 * ends)]
+
+    def options(stage):
+        return {one: draw.randint(8, slowest) for one in draw.sample(stage, min(len(stage), 10))}
+
+    return dm.Instance.from_lists([list(map(options, stages)) for _ in range(jobs)], LINE.machines)
 
 
 class Notes(NamedTuple):
@@ -187,7 +203,7 @@ def print_held_out_gaps(outcomes):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--shops", type=int, default=78)
+    parser.add_argument("--shops", type=int, default=88)
     parser.add_argument("--runs", type=Path, help="a JSON file that keeps the runs, to go on from")
     flags = parser.parse_args()
     outcomes = json.loads(flags.runs.read_text()) if flags.runs and flags.runs.exists() else []

@@ -59,6 +59,8 @@ class Program:
         outputs: the shapes and types of what it returns.
     """
 
+    _traced: Any = None
+
     def __init__(self, traced: Any, file: Path | None = None) -> None:
         self.outputs = _shapes_of(traced.out_info)
         self._traced, self._file = traced, file
@@ -75,6 +77,11 @@ class Program:
     def compiled(self) -> Callable[..., Any]:
         """Return the executable, once it is ready."""
         return self.start()._compiled.result()  # type: ignore[union-attr]
+
+    @property
+    def is_new(self) -> bool:
+        """Whether it came from neither memory nor disk, and has yet to be started."""
+        return self._traced is not None
 
     @property
     def is_ready(self) -> bool:

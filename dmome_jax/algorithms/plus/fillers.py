@@ -14,9 +14,11 @@ import numpy as np
 from jax import Array
 
 from dmome_jax.algorithms.base import Search
+from dmome_jax.algorithms.plus.methods import has_specialists
 from dmome_jax.algorithms.plus.weights import (
     TO_OTHERS,
     costs_of,
+    count_firsts,
     leanings,
     shares_of,
     spans_of,
@@ -28,8 +30,8 @@ from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.operators.annealing.cost import CostWeights
 from dmome_jax.shop.scores import Unit
 
-# The share of the budget from which they fill.
-FILL_FROM = 0.4
+# The share of the budget from which they fill, and from which one more does at the front's tip.
+FILL_FROM, POLISH_FROM = 0.4, 0.8
 # The walks of one anneal, and how far along the cooling its first and its last are.
 WALKS, FIRST_COLDNESS, LAST_COLDNESS = 3, 0.9, 1.2
 # How far from its limit an anneal may start, as the log of a ratio of the first objective.
@@ -80,6 +82,26 @@ def fillers(shop: Shop, count: int) -> np.ndarray:
     return (low < high) & (len(shop.varying) > 1)
 
 
+def polishing(search: Search, firsts: int) -> Array:
+    """Return (firsts,) which of the walkers after the makespan now fills, at its least value.
+
+    The tabu search and the route annealer give no thought to the other objectives.
+    """
+    applies = has_specialists(search.shop) and len(search.shop.varying) > 1
+    return (np.arange(firsts) == firsts - 1) & applies & (search.progress >= POLISH_FROM)
+
+
+def _polisher(search: Search, count: int) -> Array:
+    firsts = count_firsts(search.shop, count)
+    return jnp.pad(polishing(search, firsts), (0, count - firsts))
+
+
+def are_filling(search: Search, fills: Fills) -> Array:
+    """Return (walkers,) which are in an anneal under a limit."""
+    count = len(fills.limits)
+    return (fillers(search.shop, count) | _polisher(search, count)) & (fills.walks > 0)
+
+
 def next_fills(search: Search, fills: Fills, split: Array, draws: Array) -> tuple[Fills, Array]:
     """Return the state for this round's walks, and (walkers,) the front's row to start from.
 
@@ -109,6 +131,8 @@ def next_fills(search: Search, fills: Fills, split: Array, draws: Array) -> tupl
     limits = jnp.where(draws[1] < 0.5, along, before + (2 * draws[1] - 1) * (after - before))
 
     near = (limits + offset) * jnp.exp(SEED_SPREAD * (2 * draws[2] - 1)) - offset
+    at_tip = ~fillers(shop, len(split))
+    limits, near = (jnp.where(at_tip, least, value) for value in (limits, near))
     nearest = jnp.abs(firsts - near[:, None]).argmin(1)
     # Stored values are compared, since XLA may round a computed one differently at each use.
     is_as_near = front.fitnesses[:, 0] == front.fitnesses[nearest, :1]
@@ -119,7 +143,7 @@ def next_fills(search: Search, fills: Fills, split: Array, draws: Array) -> tupl
     new = Fills(
         limits,
         STEEP + (FLAT - STEEP) * place,
-        tolled * (draws[4] < TOLLED),
+        tolled * ((draws[4] < TOLLED) & ~at_tip),
         firm,
         ~firm & (draws[5] < LAGGED),
         fills.walks,

@@ -9,7 +9,12 @@ from jax.custom_batching import sequential_vmap
 from dmome_jax.backend.loops import when
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.genotype import ANY_VEHICLE, Genotype, positions_of
-from dmome_jax.operators.routes.conversion import nearest_genotype, routes_from, with_a_fleet
+from dmome_jax.operators.routes.conversion import (
+    nearest_genotype,
+    routes_from,
+    with_a_fleet,
+    with_least_driving,
+)
 from dmome_jax.operators.routes.graph import Routes
 from dmome_jax.operators.routes.search import RouteTask, anneal_routes
 from dmome_jax.operators.tabu.elites import between, random_orders
@@ -18,8 +23,9 @@ from dmome_jax.operators.tabu.search import NO_MAKESPAN, Orders, TabuTask, in_or
 METHODS = ("walk", "tabu", "routes")
 WALK, TABU, ROUTES = range(len(METHODS))
 # Where a turn begins: where the last ended, at the best schedule of the run, at a random one,
-# between two elites, or with the fleet's routes fitted to what the tabu search has found.
-GO_ON, FROM_BEST, FROM_RANDOM, FROM_ELITES, FIT_FLEET = range(5)
+# between two elites, on the machines that take the least driving, or with the fleet's routes
+# fitted to what the tabu search has found.
+GO_ON, FROM_BEST, FROM_RANDOM, FROM_ELITES, LEAST_DRIVING, FIT_FLEET = range(6)
 # A move of either takes a pass over the whole shop, which beyond this size a walk spends better.
 MOST_OPERATIONS = 3000
 
@@ -93,6 +99,7 @@ def take_turn(shop: Shop, turn: Turn, genotype: Genotype, seed: Array) -> tuple[
         now = when(
             turn.start == FROM_BEST, lambda _: routes_from(shop, genotype, now.makespan), now
         )
+        now = when(turn.start == LEAST_DRIVING, lambda r: with_least_driving(shop, r, seed), now)
         now = when(fits, lambda _: with_a_fleet(shop, turn.tabu.best), now)
         last, best = anneal_routes(shop, turn.routes._replace(now=now), most_steps, seed)
         taken = carry[0]._replace(steps=most_steps, routes=last, best_routes=best)

@@ -11,6 +11,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from dmome_jax.algorithms.base import Search
+from dmome_jax.algorithms.plus.methods import FROM_BEST, GO_ON, LEAST_DRIVING
 from dmome_jax.algorithms.plus.weights import typical_operation
 from dmome_jax.backend.shapes import where_rows
 from dmome_jax.decoding.arrays import Shop
@@ -65,7 +66,7 @@ def plan_cycles(
     makespan: Array,
     draws: Array,
 ) -> tuple[Cycles, RouteTask, Array]:
-    """Return the anneals, their tasks (walkers,), and which start from the front's shortest.
+    """Return the anneals, their tasks (walkers,), and where each begins.
 
     Those that are not `chosen` get the task of fitting a fleet, should their turn be for that.
 
@@ -95,6 +96,8 @@ def plan_cycles(
     from_best = is_first | (is_new & (draws[1] < 0.5))
     # The best routes may have no genotype, and then the front does not hold them.
     from_routes = from_best & (cycles.best.makespan <= makespan)
+    starts = jnp.where(from_best & ~from_routes, FROM_BEST, GO_ON)
+    is_rerouted = (strain > 0.5) & (is_first | (is_new & (draws[1] > 0.75)))
     each = jnp.ones_like(begin)
     task = RouteTask(
         now=where_rows(from_routes, cycles.best, cycles.now),
@@ -108,7 +111,7 @@ def plan_cycles(
         hottest=jnp.where(chosen, hottest, cycles.hottest),
         progress=jnp.where(chosen, search.progress, cycles.progress),
     )
-    return cycles, task, from_best & ~from_routes
+    return cycles, task, jnp.where(is_rerouted, LEAST_DRIVING, starts)
 
 
 def after_turns(cycles: Cycles, chosen: Array, ran: Array, last: Routes, best: Routes) -> Cycles:

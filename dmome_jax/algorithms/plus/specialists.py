@@ -12,9 +12,9 @@ from jax import Array
 
 from dmome_jax.algorithms.base import Info, Search
 from dmome_jax.algorithms.plus.allocation import FEATURES, Earnings, fleet_load, observe
+from dmome_jax.algorithms.plus.fillers import polishing
 from dmome_jax.algorithms.plus.methods import (
     FIT_FLEET,
-    FROM_BEST,
     GO_ON,
     METHODS,
     ROUTES,
@@ -44,8 +44,6 @@ from dmome_jax.shop.instance import Instance
 
 # A tabu search that has improved gets a fleet when it is over, or after so many turns.
 TURNS_TO_FIT = 4
-# From this share of the budget, walks improve the other objectives of the shortest schedule.
-WALKS_FROM = 0.92
 
 
 class Specialists(NamedTuple):
@@ -99,7 +97,7 @@ def plan_turns(
     observation = observe(shop, genotype.machines, makespan, state.earnings, search.progress)
     chosen = policy.choose(state.policy, key, jnp.tile(observation, (count, 1)))
     methods = jnp.asarray(_stand_ins(shop, allowed), jnp.int32)[chosen]
-    only_walks = (len(shop.varying) > 1) & (search.progress >= WALKS_FROM)
+    only_walks = polishing(search, count)
     methods = jnp.where(only_walks | (moves < 2) | (makespan >= NO_MAKESPAN), WALK, methods)
 
     tabu, starts, pairs = plan_searches(search, state.searches, parents, key, makespan)
@@ -108,7 +106,7 @@ def plan_turns(
         is_due = state.searches.are_over | (state.unfitted >= TURNS_TO_FIT)
         fits = is_due & (state.unfitted > 0) & (tabu.best.makespan < makespan)
         load, steps = fleet_load(shop, genotype.machines, makespan), moves * steps_per_move(shop)
-        cycles, routes, from_best = plan_cycles(
+        cycles, routes, route_starts = plan_cycles(
             search,
             cycles,
             methods == ROUTES,
@@ -118,7 +116,7 @@ def plan_turns(
             hashed_uniforms(key, count, 2).T,
         )
         starts = jnp.where(fits, FIT_FLEET, starts)
-        starts = jnp.where(methods == TABU, starts, jnp.where(from_best, FROM_BEST, GO_ON))
+        starts = jnp.where(methods == TABU, starts, route_starts)
     state = state._replace(cycles=cycles, observation=observation, methods=methods)
     return state, Turn(methods, starts, moves - 1, tabu, pairs, routes), genotype
 

@@ -1,6 +1,6 @@
 """Where each tabu search begins, and what becomes of it when it is over."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -25,8 +25,9 @@ from dmome_jax.operators.tabu.search import NO_MAKESPAN, Orders, TabuTask
 PARENTS = ("elites", "pool", "archive")
 # A search is over after so many iterations without a gain for each operation, within limits.
 PATIENCE, LEAST_PATIENCE, MOST_PATIENCE = 12, 300, 12_000
-# Half of the searches also prefer less work, by this weight.
-WORK_WEIGHT = 0.4
+# A search also prefers less work, by one of these weights: the more, the more that the makespan is
+# a sum of a few machines' work. This share take the one that has lately done best.
+WORK_WEIGHTS, TRUSTING, FORGETTING = (0.0, 0.4, 1.0), 0.6, 0.3
 # From this share of the budget, searches start between elites even if there are few.
 RECOMBINE_FROM = 0.35
 # While another method is ahead, this share of the searches start from its schedule.
@@ -36,11 +37,17 @@ TOURNAMENT = 256
 
 
 class Searches(NamedTuple):
-    """The tabu searches (walkers, ...), their elites, and () the first elites' mean distance."""
+    """The tabu searches (walkers, ...), and what they have left.
+
+    Attributes:
+        spacing: () the first elites' mean distance.
+        arrears: by WORK_WEIGHTS, how many ticks behind the elites its last searches ended.
+    """
 
     tasks: TabuTask
     elites: Orders
     spacing: Array
+    arrears: Array
 
     @property
     def are_over(self) -> Array:
@@ -54,7 +61,7 @@ def first_searches(shop: Shop, genotype: Genotype, count: int) -> Searches:
     patience = jnp.clip(jnp.int32(PATIENCE * shop.real_operations), LEAST_PATIENCE, MOST_PATIENCE)
     task = TabuTask(orders, orders, patience, patience, jnp.float32(0))
     tasks = jax.tree.map(lambda leaf: jnp.repeat(leaf[None], count, 0), task)
-    return Searches(tasks, no_elites(orders), jnp.float32(0))
+    return Searches(tasks, no_elites(orders), jnp.float32(0), jnp.zeros(3, jnp.float32))
 
 
 def plan_searches(
@@ -66,7 +73,7 @@ def plan_searches(
         makespan: () ticks, the run's best.
     """
     tasks, spans, count = state.tasks, state.elites.makespan, len(state.are_over)
-    draws = hashed_uniforms(key, 4, count)
+    draws = hashed_uniforms(key, 5, count)
     held = (spans < NO_MAKESPAN).sum(dtype=jnp.int32)
     recombines = (held == ELITES) | ((held > 1) & (search.progress >= RECOMBINE_FROM))
     # In a large shop, a search from a random start would never catch up with a constructed one.
@@ -74,9 +81,10 @@ def plan_searches(
     from_best = jnp.where(is_first, jnp.arange(count) % 4 < 2, draws[0] < FROM_OTHERS)
     starts = jnp.where(recombines, FROM_ELITES, FROM_RANDOM)
     starts = jnp.where(from_best & (makespan < spans.min()), FROM_BEST, starts)
-    weights = jnp.where(
-        state.are_over, jnp.float32(WORK_WEIGHT) * (draws[1] < 0.5), tasks.work_weight
-    )
+    drawn = (draws[1] * len(WORK_WEIGHTS)).astype(jnp.int32)
+    drawn = jnp.where((draws[4] < TRUSTING) & (held > 3), state.arrears.argmin(), drawn)
+    drawn = jnp.where(is_first, (jnp.arange(count) + 1) % len(WORK_WEIGHTS), drawn)
+    weights = jnp.where(state.are_over, jnp.float32(WORK_WEIGHTS)[drawn], tasks.work_weight)
 
     # The elites fill their places from the first.
     one = (draws[2] * held).astype(jnp.int32)
@@ -91,13 +99,16 @@ def with_results(search: Search, state: Searches, parents: str, ran: Array) -> S
     """Return the state with the best of each search that `ran` to its end offered to the elites."""
     ended, keeps_apart = ran & state.are_over, parents == "elites"
 
-    def offer(walker: Array, carry: tuple[Orders, Array]) -> tuple[Orders, Array]:
-        def add(carry: tuple[Orders, Array]) -> tuple[Orders, Array]:
-            elites, spacing = carry
-            newcomer = jax.tree.map(lambda leaf: leaf[walker], state.tasks.best)
+    def offer(walker: Array, carry: tuple[Any, ...]) -> tuple[Any, ...]:
+        def add(carry: tuple[Any, ...]) -> tuple[Any, ...]:
+            elites, spacing, arrears = carry
+            task = jax.tree.map(lambda leaf: leaf[walker], state.tasks)
             least = keeps_apart * FIRST_SPACING * spacing * (1 - search.progress)
-            elites, mean = with_newcomer(search.shop, elites, newcomer, least)
-            return elites, jnp.where(spacing > 0, spacing, mean)
+            elites, mean = with_newcomer(search.shop, elites, task.best, least)
+            usual = jnp.float32(elites.makespan).mean(where=elites.makespan < NO_MAKESPAN)
+            own = jnp.float32(WORK_WEIGHTS) == task.work_weight
+            arrears += FORGETTING * own * (task.best.makespan - usual - arrears)
+            return elites, jnp.where(spacing > 0, spacing, mean), arrears
 
         return when(ended[walker], add, carry)
 

@@ -112,7 +112,7 @@ def aim_walkers(
         return state, cost_weights(shop, balance, weights, steering)
 
     fills, rows = fillers.next_fills(search, state.fills, split, draws[1:])
-    filling = will_fill & (fills.walks > 0)
+    filling = fillers.are_filling(search, fills)
     limited, per_excess = fillers.filling_weights(search, fills, split)
     cost = cost_weights(shop, balance, jnp.where(filling[:, None], limited, weights), steering)
     state = state._replace(
@@ -126,7 +126,7 @@ def aim_walkers(
 def walkers_with_lags(search: Search, state: Walkers) -> Array:
     """Return (walkers,) whose walks take trips as lags. The first walkers have a tabu search."""
     shop, count = search.shop, len(state.gains)
-    filling = fillers.fillers(shop, count) & (state.fills.walks > 0)
+    filling = fillers.are_filling(search, state.fills)
     is_early = jnp.where(filling, fillers.with_lags(state.fills), state.coldness < LAGS_UNTIL)
     is_early &= np.arange(count) >= count_firsts(shop, count)
     return is_early & has_slack_fleet(search, state.genotypes.machines)
@@ -175,8 +175,7 @@ def meet(
     """Return the walkers, each with a neighbour's schedule if a meeting shows it to be better."""
     shop, front, me = search.shop, search.repertoire.front, jnp.arange(len(draws))
     held = (search.progress * meetings).astype(jnp.int32)
-    is_filling = fillers.fillers(shop, len(draws)) & (state.fills.walks > 0)
-    is_due = (held > state.meetings) & may_meet & ~is_filling
+    is_due = (held > state.meetings) & may_meet & ~fillers.are_filling(search, state.fills)
     neighbour = (me + jnp.where(draws < 0.5, 1, -1)) % len(draws)
     costs = costs_of(shop, weights, state.fitnesses)
     source = jnp.where(is_due & (costs[me, neighbour] < costs[me, me]), neighbour, me)

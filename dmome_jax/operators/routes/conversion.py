@@ -10,11 +10,15 @@ from dmome_jax.backend.loops import before_writes, load, store
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.decoder import sources_of
 from dmome_jax.decoding.genotype import ANY_VEHICLE, Genotype, positions_of
+from dmome_jax.operators.flow.routing import network_of, route
+from dmome_jax.operators.hashed_random import uniforms
 from dmome_jax.operators.routes.graph import Routes
 from dmome_jax.operators.tabu.search import Orders
 
 # How many operations ahead to look for one that is next on its machine and on its vehicle too.
 _LOOK_AHEAD = 64
+# A busy fleet needs machines with one to three times this share of their work to spare.
+SPARE_TIME = 0.12
 
 
 def routes_from(shop: Shop, genotype: Genotype, makespan: Array) -> Routes:
@@ -22,6 +26,19 @@ def routes_from(shop: Shop, genotype: Genotype, makespan: Array) -> Routes:
     order = jnp.argsort(positions_of(genotype)).astype(jnp.int32)
     events = jnp.stack([2 * order, 2 * order + 1], 1).ravel()
     return Routes(events, genotype.machines, genotype.vehicles, makespan)
+
+
+def with_least_driving(shop: Shop, routes: Routes, seed: Array) -> Routes:
+    """Return the same order on the machines that take the least driving, by any vehicle.
+
+    Moves change a machine or two, and could not take a whole job to another part of the floor.
+    """
+    network = network_of(shop)
+    room = 1 + SPARE_TIME * (1 + 2 * uniforms(seed, jnp.int32(0), 1)[0])
+    is_fleet = jnp.arange(len(network.stretch)) == 0
+    network = network._replace(stretch=network.stretch * jnp.where(is_fleet, 1, room))
+    machines, _ = native(route)(shop, network, jnp.float32(1), jnp.float32(0))
+    return routes._replace(machines=machines, vehicles=jnp.full_like(machines, ANY_VEHICLE))
 
 
 def with_a_fleet(shop: Shop, orders: Orders) -> Routes:

@@ -9,7 +9,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from dmome_jax.backend.loops import before_writes, load, look_up, store, when
-from dmome_jax.decoding.timing import duration_on
+from dmome_jax.decoding.timing import duration_on, travel_time
 from dmome_jax.operators.graph import MACHINE, ORDER, POSITION, TIME, Graph
 from dmome_jax.operators.hashed_random import uniforms
 from dmome_jax.operators.routes.graph import (
@@ -67,6 +67,8 @@ def rebuilt(
         *fields, wanted, job = before_writes(*span, wanted, job)
         span = _Span(*fields)
         graph, driving = when(wanted > 0, lambda c: _without(layout, span, *c), (graph, driving))
+        # Loaded legs count twice: empty ones can be saved later, but machines seldom change again.
+        driving += wanted * span.longer
         position += (NEAR_POSITIONS * (2 * draws[5] - 1)).astype(jnp.int32)
         return (
             *(graph, driving, store(spans, count, jnp.stack(span[:2])), store(jobs, count, job)),
@@ -90,7 +92,7 @@ class _Span(NamedTuple):
     """Nodes `first` to `last` of one job. So many operations from `operation` on get `machine`.
 
     Attributes:
-        longer: the ticks by which that makes their trips longer.
+        longer: the ticks by which that makes the job's way from the depot and back longer.
     """
 
     first: Array
@@ -114,7 +116,8 @@ def _draw_span(layout: Layout, graph: Graph, node: Array, draws: Array) -> _Span
     longer = trip_time(shop, graph.get(SOURCE, trip), machine) - graph.get(TIME, trip)
     longer -= jnp.where(count > 1, graph.get(TIME, trip + 2), 0)
     leaving = trip_time(shop, machine, graph.get(MACHINE, onward)) - graph.get(TIME, onward)
-    longer += jnp.where(onward < job_end, leaving, 0)
+    back = travel_time(shop, machine, 0) - travel_time(shop, graph.get(MACHINE, job_end), 0)
+    longer += jnp.where(onward < job_end, leaving, back)
     reassigns = (draws[0] < NEW_MACHINE) & (others > 0)
     last = jnp.where(reassigns, onward, node + (MOST_NODES * draws[3] * draws[4]).astype(jnp.int32))
     return _Span(

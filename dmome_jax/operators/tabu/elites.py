@@ -19,6 +19,8 @@ FIRST_SPACING = 0.4
 OTHER_MACHINE = 0.1
 # A start between two elites delays each job by up to this share of the makespan.
 MOST_DELAY = 0.03
+# A random start may take a machine that is slower than the quickest by up to this share.
+LUCK = 0.4
 
 
 def no_elites(like: Orders) -> Orders:
@@ -76,6 +78,6 @@ def random_orders(shop: Shop, seed: Array) -> Orders:
     times = jnp.take_along_axis(shop.durations, shop.options, 1)
     luck = uniforms(seed, jnp.int32(2), shop.options.size).reshape(shop.options.shape)
     is_option = jnp.arange(shop.options.shape[1]) < shop.option_counts[:, None]
-    quickest = jnp.where(is_option, (times + 1) * (0.5 + luck), jnp.inf).argmin(1)
+    quickest = jnp.where(is_option, (times + 1) * (1 + LUCK * luck), jnp.inf).argmin(1)
     machines = shop.options[operations, quickest]
     return Orders(middles.astype(jnp.int32), machines, jnp.int32(NO_MAKESPAN))

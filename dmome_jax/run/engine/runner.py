@@ -27,6 +27,10 @@ from dmome_jax.run.prepare import PreparedRun
 # Up to this size, a search starts in a moment even by code that is not optimised.
 QUICK_START_OPERATIONS = 384
 
+# The first schedules are built while the rest compiles, which slows them. They then count for no
+# more than this share of a time budget, so that a short search is not over before it has begun.
+MOST_COLD_START = 0.25
+
 
 class Runner:
     """Advances a search. Call `start` or `resume`, then `advance` until it has `reasons_to_stop`.
@@ -71,6 +75,7 @@ class Runner:
         while True:
             with self._timing("compile_seconds"):
                 begin, arguments = self._begin(capacity, starts, archive and archive(capacity))
+                is_cold = begin.is_new
                 others = self._started_programs(begin.start().outputs[0])
                 # Tracing takes seconds, and the first schedules need not wait for all of it.
                 for _ in others:
@@ -85,6 +90,10 @@ class Runner:
             capacity = with_room(self.run, capacity, self.statuses)
         for log, status in zip(self.logs, self.statuses, strict=True):
             log.add_chunk(status)
+            if is_cold and (seconds := self.run.budget.seconds):
+                slowed = max(log.search_seconds - MOST_COLD_START * seconds, 0)
+                log.search_seconds -= slowed
+                log.compile_seconds += slowed
         with self._timing("compile_seconds"):
             show(self.progress()._replace(compiling=True))
             self._await_programs(others)
