@@ -15,7 +15,7 @@ from dmome_jax.cli.app import app
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Pages whose examples compile the default search in a form that no other test does.
-COSTLY = {"qdax.md"}
+COSTLY = {"qdax.md", "own-scores.md"}
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 

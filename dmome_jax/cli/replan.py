@@ -45,7 +45,7 @@ def command(
     reading: options.Reading,
     **flags: Any,
 ) -> None:
-    """Plan again after a breakdown or a change of orders, keeping all that has begun.
+    """Plan a running shop again, after a breakdown or new orders.
 
     SHOP is today's shop: orders are matched by name, and may have been added, changed or dropped.
     The result is a run's folder, whose map shows what it gains to move operations to other

@@ -27,9 +27,8 @@ def first_choice(shop):
 @pytest.mark.parametrize(("trips", "method"), [(0.25, "tabu"), (8, "routes")])
 def test_the_shipped_weights_go_by_the_bottleneck(trips, method):
     shop = dm.generate(12, 8, seed=1001, operations=10)
-    rigid = [[options[:1] for options in job] for job in shop.jobs]
     travel = [[round(float(leg) * trips) for leg in row] for row in shop.travel]
-    assert METHODS[first_choice(dm.as_shop(replace(shop, jobs=rigid, travel=travel)))] == method
+    assert METHODS[first_choice(dm.as_shop(replace(shop, travel=travel)))] == method
 
 
 def test_a_method_earns_what_it_finds_but_not_the_best_that_it_was_given():

@@ -60,6 +60,7 @@ def energies():
     return str(dm.evaluate(EXAMPLE, drawn_genotypes(EXAMPLE, 16)).energy.tolist())
 
 
+@pytest.mark.thorough
 def test_three_devices_give_what_one_does_and_leave_settings_alone(energies, tmp_path):
     process = python(
         "-c",

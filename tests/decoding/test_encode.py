@@ -81,6 +81,7 @@ def test_all_thirty_published_schedules_pass_with_their_makespans():
 
 
 @needs_shared
+@pytest.mark.thorough
 def test_the_nineteen_with_a_genotype_decode_to_the_same_makespan():
     encoded = set()
     for family, number, shop, schedule, makespan in published():

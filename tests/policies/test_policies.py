@@ -37,7 +37,14 @@ def choices_after_training(policy, key, observations, best, unseen):
     return policy.choose(state, key, unseen), losses
 
 
-@pytest.mark.parametrize("policy", [DQN(), QLearning(greedy=0.5, bins=2, axes=2, discount=0.3)])
+@pytest.mark.parametrize(
+    "policy",
+    [
+        pytest.param(DQN(), marks=pytest.mark.thorough),
+        DQN(hidden=(32,)),
+        QLearning(greedy=0.5, bins=2, axes=2, discount=0.3),
+    ],
+)
 def test_it_learns_a_different_action_for_each_kind_of_state(policy):
     best = np.array([1, 3])
     (observations, kinds), (unseen, unseen_kinds) = map(two_kinds_of_state, (800, 400), (1, 2))

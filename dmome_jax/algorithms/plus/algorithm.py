@@ -10,7 +10,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from dmome_jax.algorithms.base import Info, Search, parallel_step
-from dmome_jax.algorithms.plus.aims import REPLAN_SHARE, explorers_share
+from dmome_jax.algorithms.plus.aims import REPLAN_SHARE, SHARE, explorers_share
 from dmome_jax.algorithms.plus.allocation import Pretrained
 from dmome_jax.algorithms.plus.constructed import count_first_schedules, first_schedules
 from dmome_jax.algorithms.plus.explorers import absorb_explorers, first_explorers, plan_explorers
@@ -148,7 +148,8 @@ class DmomePlus:
         """Return the most moves that a round's walks may try."""
         _, longest = _walk_lengths(shop)
         walking = int(efforts(shop, self._walkers).sum()) * longest
-        exploring = ceil(walking * REPLAN_SHARE / (1 - REPLAN_SHARE)) if self._explorers else 0
+        share = REPLAN_SHARE if shop.underway else SHARE
+        exploring = ceil(walking * share / (1 - share)) if self._explorers else 0
         return walking + exploring + self._scouts * longest
 
     def step_stores(self, shop: Shop) -> int:
