@@ -88,7 +88,8 @@ def test_fillers_aim_before_the_fronts_highest_step_and_start_near_their_limits(
     limits = np.asarray(fills.limits / SHOP.objective_steps[0])
     assert 100 <= limits.min() < limits.max() <= 200
     # That step is a tenth of the front's length.
-    assert ((limits > 120) & (limits < 130)).mean() > 0.45
+    assert ((limits > 120) & (limits < 130))[fillers.fillers(SHOP, count)].mean() > 0.45
+    assert (limits[0], rows[0], fills.firm[0], fills.tolled[0]) == (100, 0, True, 0)
     assert set(np.asarray(rows)[limits > 190]) == {3}
 
 
