@@ -1,5 +1,7 @@
 """The parts of the default search that make its map true and fill its front."""
 
+import threading
+
 import jax
 import numpy as np
 import pytest
@@ -51,6 +53,21 @@ def test_a_run_reports_limits_that_fall_with_the_cut_and_has_a_schedule_within_t
         assert limits[0] >= limits[-1]
         picked = result.pick(**{f"max_{score}": limits[0]})
         assert getattr(dm.check(shops.EXAMPLE, picked), score) <= limits[0]
+
+
+def test_a_smaller_fleet_is_priced_while_the_walkers_are_and_no_other_limit_is():
+    # So short a run ends before the pricing does.
+    stop = threading.Event()
+    result = dm.solve(
+        shops.DATED,
+        evaluations=10**9,
+        stop=stop,
+        progress=lambda now: now.evaluations > 100 and stop.set(),
+    )
+    assert [(one["score"], one["limit"]) for one in result.info["searched"]] == [
+        ("vehicles_used", 1)
+    ]
+    assert dm.check(shops.DATED, result.pick(max_vehicles_used=1)).vehicles_used == 1
 
 
 def test_an_explorer_needs_little_effort_once_its_limit_is_shown_to_be_free():

@@ -8,6 +8,7 @@ import dmome_jax as dm
 from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.operators.annealing.cost import CostWeights
 from dmome_jax.operators.annealing.smoothing import Smoothing
+from dmome_jax.operators.annealing.steering import Steering
 from dmome_jax.operators.pricing.relaxation import costs_to_go, no_prices, relax
 from dmome_jax.operators.pricing.search import first_pricing, price_and_dispatch
 from tests import shops
@@ -27,10 +28,10 @@ def weights_for(shop, per_unit, operation_ticks):
     )
 
 
-def dispatched(instance, span, rounds, operation_ticks):
+def dispatched(instance, span, rounds, operation_ticks, steering=None):
     """Each round's genotype and value, and the last prices."""
     shop = dm.as_shop(instance)
-    weights = weights_for(shop, 1 / operation_ticks, operation_ticks)
+    weights = weights_for(shop, 1 / operation_ticks, operation_ticks)._replace(steering=steering)
     pricing, found = first_pricing(shop, np.float32(span)), []
     best = Genotype(*np.zeros((3, shop.operations), np.int32))
     for index in range(rounds):
@@ -59,12 +60,17 @@ def test_costs_to_go_by_hand():
     assert ready[0, :3] == pytest.approx([3, 3, 8], abs=0.02)
 
 
-def test_a_dispatched_schedule_has_the_value_that_the_decoder_gives_it():
+ONE_VEHICLE = Steering(*np.float32([[0], [1], [1], [1], [1]]), names=("vehicles_used",))
+
+
+@pytest.mark.parametrize("steering", [None, ONE_VEHICLE], ids=["whole fleet", "one vehicle"])
+def test_a_dispatched_schedule_has_the_value_that_the_decoder_gives_it(steering):
     for seed in range(8):
         instance = shops.dated_shop(seed)
-        for genotype, value in dispatched(instance, 200, 3, 10)[0]:
+        for genotype, value in dispatched(instance, 200, 3, 10, steering)[0]:
             scores = dm.evaluate(instance, jax.tree.map(lambda genes: genes[None], genotype))
             assert scores.feasible[0]
+            assert scores.vehicles_used[0] == (1 if steering else 2)
             assert value == pytest.approx(float(scores.tardiness[0]), rel=1e-5)
 
 

@@ -18,6 +18,8 @@ CUTS_OF_SHIFT, REPLAN_FLEET_EFFORT = {0.3: 0.25, 0.6: 0.25}, 0.15
 # With due dates and in a replan, the other objectives settle sooner than the first.
 LATER_EFFORT = 1 / 3
 MOST_FLEETS = 5
+# Tardiness feels every empty leg of a short fleet, which dispatching leaves to the walk.
+DATED_FLEET_EFFORT = 4.0
 # The explorers' share of the moves. With one objective, the best schedule is what a run is for.
 SHARE, ONE_OBJECTIVE_SHARE, REPLAN_SHARE = 0.35, 0.08, 0.65
 
@@ -49,6 +51,8 @@ def aims_for(shop: Shop, settings: ArchiveSettings) -> tuple[Aim, ...]:
     if len(sizes) > MOST_FLEETS:
         sizes = np.unique(np.geomspace(1, sizes[-1], MOST_FLEETS).round().astype(int)).tolist()
     fleets = [Aim(FLEET, 0, 1 if size == sizes[-1] else 0.5, fleet=size) for size in sizes]
+    if shop.minds_due_dates:
+        fleets = [aim._replace(effort=DATED_FLEET_EFFORT) for aim in fleets]
     if shop.underway:
         fleets = [aim._replace(effort=REPLAN_FLEET_EFFORT) for aim in fleets[-1:]]
     later = LATER_EFFORT if shop.minds_due_dates or shop.underway else 1
@@ -59,6 +63,15 @@ def aims_for(shop: Shop, settings: ArchiveSettings) -> tuple[Aim, ...]:
         for objective in range(len(shop.varying))
         for rank, (cut, effort) in enumerate(_cuts_of(name, objective), 1)
     )
+
+
+def priced_fleets(shop: Shop, settings: ArchiveSettings, turns: int) -> range:
+    """Return the aims, at most `turns`, that work out prices of their own if the walkers do.
+
+    A smaller fleet has other jobs be late, and annealing is slow to find out which.
+    """
+    fleets = sum(aim.score == FLEET for aim in aims_for(shop, settings))
+    return range(0) if shop.underway else range(fleets)[-turns:][:turns]
 
 
 def explorers_share(shop: Shop, settings: ArchiveSettings) -> float:

@@ -10,10 +10,15 @@ import jax.numpy as jnp
 from jax import Array
 
 from dmome_jax.algorithms.base import Info, Search, parallel_step
-from dmome_jax.algorithms.plus.aims import REPLAN_SHARE, SHARE, explorers_share
+from dmome_jax.algorithms.plus.aims import REPLAN_SHARE, SHARE, explorers_share, priced_fleets
 from dmome_jax.algorithms.plus.allocation import Pretrained
 from dmome_jax.algorithms.plus.constructed import count_first_schedules, first_schedules
-from dmome_jax.algorithms.plus.explorers import absorb_explorers, first_explorers, plan_explorers
+from dmome_jax.algorithms.plus.explorers import (
+    absorb_explorers,
+    best_values,
+    first_explorers,
+    plan_explorers,
+)
 from dmome_jax.algorithms.plus.few_moves import pricing_under_limits
 from dmome_jax.algorithms.plus.fillers import no_fills
 from dmome_jax.algorithms.plus.findings import Findings, findings_of
@@ -165,7 +170,8 @@ class DmomePlus:
         else:
             genotypes = random_genotypes(start_key, shop, self.init_cost(shop))
         search, scored, _ = search.offer(genotypes)
-        pricing = pricings_for(shop, scored.scores, count) if self.constructive else None
+        priced = count + len(priced_fleets(shop, search.settings, self._explorers))
+        pricing = pricings_for(shop, scored.scores, priced) if self.constructive else None
         # Before its first walk, a walker moves to the best of all these by its own weights.
         scored = jax.tree.map(lambda leaf: leaf[:count], scored)
         return search, Walkers(
@@ -206,10 +212,12 @@ class DmomePlus:
         if state.explorers is not None:
             share = explorers_share(search.shop, search.settings)
             each = walks.moves.sum() * (share / (1 - share) / len(state.explorers.turn))
-            each = jnp.where(priced < 1, 0, each).astype(jnp.int32)
             explorers, exploring = plan_explorers(
-                search, state.explorers, explorer_key, each, self.balance, state.gains
+                *(search, state.explorers, explorer_key, each.astype(jnp.int32)),
+                *(self.balance, state.gains, state.pricing and priced < 1),
             )
+            if state.pricing:
+                own_costs = jnp.append(own_costs, best_values(search, explorers, exploring))
             state, parts = state._replace(explorers=explorers), [*parts, exploring]
         if self._scouts:
             opens = self._may_open_cells(search)
@@ -219,7 +227,9 @@ class DmomePlus:
         if may_use_lags(search):
             relaxed = jnp.pad(walkers_with_lags(search, state), (0, others))
             walks = walks._replace(trips_as_lags=relaxed)
-        restarts = state.pricing and restarts_for(state.pricing, priced, own_costs, others)
+        restarts = state.pricing and restarts_for(
+            state.pricing, priced, own_costs, len(walks.moves)
+        )
         before = jnp.cumsum(walks.moves) - walks.moves
         moves = jnp.clip(search.allowance - before, 0, walks.moves)
         task = Task(walks._replace(moves=moves), restarts)
@@ -263,7 +273,7 @@ class DmomePlus:
         walks, walked, fitnesses = _rows((walks, walked, best.fitnesses), 0, count)
         state = absorb_walkers(shop, state, walks, walked, fitnesses, waited, self.adaptive)
         state = state._replace(
-            pricing=_rows(outcomes.pricing, 0, count),
+            pricing=state.pricing and _rows(outcomes.pricing, 0, len(state.pricing.rule)),
             tried=state.tried + planned // efforts(shop, count)[0],
         )
         return search, state, info

@@ -15,7 +15,7 @@ from jax import Array, lax
 
 from dmome_jax.algorithms.base import Scored, Search
 from dmome_jax.algorithms.plus import cooling
-from dmome_jax.algorithms.plus.aims import Aim, aims_for
+from dmome_jax.algorithms.plus.aims import Aim, aims_for, priced_fleets
 from dmome_jax.algorithms.plus.few_moves import limits_on_moved
 from dmome_jax.algorithms.plus.mixes import mixes_for
 from dmome_jax.algorithms.plus.ranges import (
@@ -34,7 +34,7 @@ from dmome_jax.algorithms.plus.weights import (
     weights_for,
 )
 from dmome_jax.archive.front import Front
-from dmome_jax.archive.selection import genotypes_at
+from dmome_jax.archive.selection import genotypes_at, widened
 from dmome_jax.backend.shapes import where_rows
 from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.operators.annealing.fleet import FLEET
@@ -112,17 +112,29 @@ def first_explorers(search: Search, turns: int) -> Explorers | None:
 
 
 def plan_explorers(
-    search: Search, state: Explorers, key: Array, moves: Array, balance: float, gains: Array
+    search: Search,
+    state: Explorers,
+    key: Array,
+    moves: Array,
+    balance: float,
+    gains: Array,
+    is_pricing: Array | None = None,
 ) -> tuple[Explorers, Walk]:
     """Return the state, and the walks (turns,) of those whose turn it is.
 
     Args:
         moves: () the length of each walk.
         gains: (walkers,) the walkers' own, from which explorers set out.
+        is_pricing: () whether only the `priced_fleets` walk, each from its best schedule.
     """
     shop, turns = search.shop, len(state.turn)
     aims = aims_for(shop, search.settings)
     turn = lax.top_k(-state.served, turns)[1].astype(jnp.int32)
+    priced = priced_fleets(shop, search.settings, turns)
+    if is_pricing is not None:
+        turn = jnp.where(
+            is_pricing, (priced.start + np.arange(turns, dtype="i4")) % len(aims), turn
+        )
     polishing = search.progress >= POLISH_FROM
 
     front = search.repertoire.front
@@ -144,6 +156,11 @@ def plan_explorers(
         lambda: where_rows(is_due, _after_meeting(search, state, turn, weights, steering), own),
         lambda: own,
     )
+    moves = jnp.full(turns, jnp.where(meeting > 0, moves, 0), jnp.int32)
+    if is_pricing is not None:
+        genotypes = where_rows(is_pricing, widened(_at(state.best.genotypes, turn)), genotypes)
+        moves = jnp.where(is_pricing, jnp.int32(np.arange(turns) < len(priced)), moves)
+        is_new |= is_pricing
     first_gains = jnp.where(goal == 0, gains[0], gains[-1])
     state = state._replace(
         limits=state.limits.at[turn].set(limits),
@@ -157,10 +174,17 @@ def plan_explorers(
         weights=cost_weights(shop, balance, weights, steering),
         mix=mixes_for(shop, jnp.zeros(turns, jnp.int32), energy_share(shop, weights)),
         temperature=cooling.temperatures(_coldness(search, state), state.gains[turn]),
-        moves=jnp.full(turns, jnp.where(meeting > 0, moves, 0), jnp.int32),
+        moves=moves,
         by_cell=jnp.ones(turns, bool),
         seed=seeds_for(key, turns),
     )
+
+
+def best_values(search: Search, state: Explorers, walks: Walk) -> Array:
+    """Return (turns,) what its best schedule costs each of this round's walks; inf if none."""
+    assert walks.weights.steering is not None
+    held = _at(state.best, state.turn)
+    return _values(search, walks.weights.objectives, walks.weights.steering, held)
 
 
 def absorb_explorers(
@@ -172,7 +196,7 @@ def absorb_explorers(
     assert steering is not None
     found = Front(best.genotypes, best.fitnesses, best.descriptors, best.scores.residues)
     held = _at(state.best, turn)
-    is_better = _values(search, weights, steering, found) < _values(search, weights, steering, held)
+    is_better = _values(search, weights, steering, found) < best_values(search, state, walks)
     is_better &= ran & search.settings.grid(shop).locate(best.descriptors)[1]
 
     over = steering.steps_outside(as_steered(search, best.descriptors, 0)).sum(-1)

@@ -63,13 +63,14 @@ def pricing_done(search: Search, pricings: Pricing | None) -> Array:
     return jnp.where(steps > 0, done, 0)
 
 
-def restarts_for(pricings: Pricing, done: Array, to_beat: Array, scouts: int) -> Restart:
-    """Return the restarts (walkers + scouts, ...), of which the scouts' do nothing."""
+def restarts_for(pricings: Pricing, done: Array, to_beat: Array, tasks: int) -> Restart:
+    """Return the restarts (tasks, ...), of which those past the `pricings` do nothing."""
+    priced = len(pricings.rule)
     # Until the prices have taken shape, no part of a schedule is worth keeping.
     settled = jnp.maximum(1.3 * done - 0.3, 0)
-    walkers = Restart(pricings, *jnp.broadcast_arrays(done < 1, settled, to_beat))
+    walkers = Restart(pricings, *jnp.broadcast_arrays(done < 1, settled, to_beat[:priced]))
     return jax.tree.map(
-        lambda leaf: jnp.pad(leaf, [(0, scouts)] + [(0, 0)] * (leaf.ndim - 1)), walkers
+        lambda leaf: jnp.pad(leaf, [(0, tasks - priced)] + [(0, 0)] * (leaf.ndim - 1)), walkers
     )
 
 

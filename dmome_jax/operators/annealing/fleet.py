@@ -18,6 +18,13 @@ from dmome_jax.shop.limits import MAX_TICKS
 FLEET = "vehicles_used"
 
 
+def fleet_size(shop: Shop, steering: Steering | None) -> Array | int:
+    """Return () how many vehicles may drive: at least 1."""
+    if steering is None or FLEET not in steering.names or shop.vehicles < 2:
+        return max(shop.vehicles, 1)
+    return jnp.clip(steering.upper[steering.names.index(FLEET)], 1, shop.vehicles)
+
+
 def start_with_fleet(shop: Shop, steering: Steering | None) -> PartialSchedule:
     """Return the shop before its first operation, with the vehicles past a limit set aside.
 
@@ -29,7 +36,7 @@ def start_with_fleet(shop: Shop, steering: Steering | None) -> PartialSchedule:
     power = shop.prices.transport_power + shop.prices.empty_power
     power, number = jnp.where(start.driven > 0, -1, power), jnp.arange(shop.vehicles)
     ahead = (power < power[:, None]) | ((power == power[:, None]) & (number < number[:, None]))
-    most = jnp.maximum(steering.upper[steering.names.index(FLEET)], 1)
+    most = fleet_size(shop, steering)
     free = jnp.where(ahead.sum(1, dtype=jnp.int32) + 1 > most, MAX_TICKS, start.fleet[0])
     cells = lax.dynamic_update_slice(start.cells, free, (start.at.released + 1,))
     return replace(start, cells=cells)

@@ -15,6 +15,7 @@ from dmome_jax.decoding.decoder import count_trips, loads_of, sources_of
 from dmome_jax.decoding.genotype import Genotype, blank_genotype, with_operation
 from dmome_jax.decoding.partial_schedule import PartialSchedule, Step, place, vehicle_for
 from dmome_jax.operators.annealing.cost import CostWeights, appraise
+from dmome_jax.operators.annealing.fleet import is_set_aside, start_with_fleet
 from dmome_jax.operators.annealing.moved import is_moved
 from dmome_jax.operators.pricing.relaxation import CostsToGo, PriceSearch
 
@@ -182,6 +183,7 @@ def dispatch(
     def keep(position: Array, state: _Dispatch) -> _Dispatch:
         (operation,) = before_writes(load(state.next_operations, load(begun.sequence, position)))
         wanted = load(begun.vehicles, operation) + 1
+        (wanted,) = before_writes(jnp.where(is_set_aside(state.partial, wanted), 0, wanted))
         return take(state, load(begun.machines, operation), operation, wanted)
 
     def start(state: _Dispatch, machine: Array, operation: Array) -> _Dispatch:
@@ -202,7 +204,7 @@ def dispatch(
         return when(best >= 0, lambda state: start(state, machine, best >> option_bits), state)
 
     state = _Dispatch(
-        partial=PartialSchedule.start(shop),
+        partial=start_with_fleet(shop, weights.steering),
         queues=jnp.zeros(shop.options.size, jnp.int32),
         queue_ends=starts,
         wakes=jnp.full(shop.machines + 1, _NEVER, jnp.int32),

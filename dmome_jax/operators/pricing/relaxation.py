@@ -17,6 +17,7 @@ from dmome_jax.backend.loops import load, scan_first
 from dmome_jax.decoding import timing
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.operators.annealing.cost import CostWeights, weight_of
+from dmome_jax.operators.annealing.fleet import fleet_size
 from dmome_jax.operators.annealing.moved import moving_options
 from dmome_jax.operators.hashed_random import uniforms
 
@@ -101,7 +102,8 @@ def relax(shop: Shop, weights: CostWeights, period: Array, toll: Array | None = 
     places, typical = shop.machines + 1, weights.smoothing.operation_ticks
     moments = jnp.arange(periods_for(shop) + 1, dtype=jnp.int32) * period
     clocks = _over_moments(timing.clock_at, shop, (jnp.arange(places),), moments)
-    capacity = jnp.diff(clocks).astype(jnp.float32).at[0].multiply(max(shop.vehicles, 1))
+    fleet = fleet_size(shop, weights.steering)
+    capacity = jnp.diff(clocks).astype(jnp.float32).at[0].multiply(fleet)
 
     durations = jnp.take_along_axis(shop.durations, shop.options, 1)
     spare = SPARE_OPERATIONS * typical
