@@ -267,7 +267,9 @@ def _after_meeting(
     unseen = FLEET not in search.settings.names
     is_fleet = (_column(aims_for(search.shop, search.settings), "fleet")[turn] > 0) & unseen
     polishing, has_none = search.progress >= POLISH_FROM, jnp.isinf(own)
-    follows = ~is_fleet | (~polishing & (own < least + SLACK_FLEET * jnp.abs(least)))
+    # Tardiness may be 0, and no share of that is slight.
+    scale = jnp.abs(least) + search.shop.minds_due_dates * search.shop.real_operations
+    follows = ~is_fleet | (~polishing & (own < least + SLACK_FLEET * scale))
     otherwise = where_rows(polishing & ~has_none, held.genotypes, _at(state.genotypes, turn))
     is_first = state.tried[turn] == 0
     return where_rows(is_first | (follows & (least < own)), stored, otherwise)
