@@ -47,16 +47,8 @@ class Aim(NamedTuple):
 def aims_for(shop: Shop, settings: ArchiveSettings) -> tuple[Aim, ...]:
     """Return an aim for each smaller fleet, and for each objective at each descriptor's limits."""
     bins = settings.grid(shop).shape
-    sizes = range(1, shop.vehicles)
-    if len(sizes) > MOST_FLEETS:
-        sizes = np.unique(np.geomspace(1, sizes[-1], MOST_FLEETS).round().astype(int)).tolist()
-    fleets = [Aim(FLEET, 0, 1 if size == sizes[-1] else 0.5, fleet=size) for size in sizes]
-    if shop.minds_due_dates:
-        fleets = [aim._replace(effort=DATED_FLEET_EFFORT) for aim in fleets]
-    if shop.underway:
-        fleets = [aim._replace(effort=REPLAN_FLEET_EFFORT) for aim in fleets[-1:]]
     later = LATER_EFFORT if shop.minds_due_dates or shop.underway else 1
-    return *fleets, *(
+    return *_fleet_aims(shop), *(
         Aim(name, objective, effort * (later if objective else 1), cut, rank)
         for name, axis in steered_axes(shop, settings).items()
         if name != FLEET and bins[axis] > 1
@@ -65,13 +57,14 @@ def aims_for(shop: Shop, settings: ArchiveSettings) -> tuple[Aim, ...]:
     )
 
 
-def priced_fleets(shop: Shop, settings: ArchiveSettings, turns: int) -> range:
-    """Return the aims, at most `turns`, that work out prices of their own if the walkers do.
+def priced_fleets(shop: Shop, turns: int) -> range:
+    """Return the aims that work out prices of their own if the walkers do: the largest fleets.
 
-    A smaller fleet has other jobs be late, and annealing is slow to find out which.
+    A smaller fleet has other jobs be late, and annealing is slow to find out which. At most `turns`
+    are returned.
     """
-    fleets = sum(aim.score == FLEET for aim in aims_for(shop, settings))
-    return range(0) if shop.underway else range(fleets)[-turns:][:turns]
+    fleets = 0 if shop.underway else len(_fleet_aims(shop))
+    return range(max(fleets - turns, 0), fleets)
 
 
 def explorers_share(shop: Shop, settings: ArchiveSettings) -> float:
@@ -79,6 +72,22 @@ def explorers_share(shop: Shop, settings: ArchiveSettings) -> float:
     if MOVED in settings.names:
         return REPLAN_SHARE
     return SHARE if len(shop.varying) > 1 else ONE_OBJECTIVE_SHARE
+
+
+def greatest_share(shop: Shop) -> float:
+    """Return a bound on `explorers_share`, whatever the descriptors. Only a replan has `moved`."""
+    return REPLAN_SHARE if shop.underway else SHARE
+
+
+def _fleet_aims(shop: Shop) -> list[Aim]:
+    sizes = list(range(1, shop.vehicles))
+    if shop.underway:
+        return [Aim(FLEET, 0, REPLAN_FLEET_EFFORT, fleet=size) for size in sizes[-1:]]
+    if len(sizes) > MOST_FLEETS:
+        sizes = np.unique(np.geomspace(1, sizes[-1], MOST_FLEETS).round().astype(int)).tolist()
+    if shop.minds_due_dates:
+        return [Aim(FLEET, 0, DATED_FLEET_EFFORT, fleet=size) for size in sizes]
+    return [Aim(FLEET, 0, 1 if size == sizes[-1] else 0.5, fleet=size) for size in sizes]
 
 
 def _cuts_of(name: str, objective: int) -> list[tuple[float, float]]:

@@ -10,7 +10,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from dmome_jax.algorithms.base import Info, Search, parallel_step
-from dmome_jax.algorithms.plus.aims import REPLAN_SHARE, SHARE, explorers_share, priced_fleets
+from dmome_jax.algorithms.plus.aims import explorers_share, greatest_share, priced_fleets
 from dmome_jax.algorithms.plus.allocation import Pretrained
 from dmome_jax.algorithms.plus.constructed import count_first_schedules, first_schedules
 from dmome_jax.algorithms.plus.explorers import (
@@ -153,7 +153,7 @@ class DmomePlus:
         """Return the most moves that a round's walks may try."""
         _, longest = _walk_lengths(shop)
         walking = int(efforts(shop, self._walkers).sum()) * longest
-        share = REPLAN_SHARE if shop.underway else SHARE
+        share = greatest_share(shop)
         exploring = ceil(walking * share / (1 - share)) if self._explorers else 0
         return walking + exploring + self._scouts * longest
 
@@ -170,7 +170,7 @@ class DmomePlus:
         else:
             genotypes = random_genotypes(start_key, shop, self.init_cost(shop))
         search, scored, _ = search.offer(genotypes)
-        priced = count + len(priced_fleets(shop, search.settings, self._explorers))
+        priced = count + len(priced_fleets(shop, self._explorers))
         pricing = pricings_for(shop, scored.scores, priced) if self.constructive else None
         # Before its first walk, a walker moves to the best of all these by its own weights.
         scored = jax.tree.map(lambda leaf: leaf[:count], scored)

@@ -130,7 +130,7 @@ def plan_explorers(
     shop, turns = search.shop, len(state.turn)
     aims = aims_for(shop, search.settings)
     turn = lax.top_k(-state.served, turns)[1].astype(jnp.int32)
-    priced = priced_fleets(shop, search.settings, turns)
+    priced = priced_fleets(shop, turns)
     if is_pricing is not None:
         turn = jnp.where(
             is_pricing, (priced.start + np.arange(turns, dtype="i4")) % len(aims), turn

@@ -61,7 +61,8 @@ def first_searches(shop: Shop, genotype: Genotype, count: int) -> Searches:
     patience = jnp.clip(jnp.int32(PATIENCE * shop.real_operations), LEAST_PATIENCE, MOST_PATIENCE)
     task = TabuTask(orders, orders, patience, patience, jnp.float32(0))
     tasks = jax.tree.map(lambda leaf: jnp.repeat(leaf[None], count, 0), task)
-    return Searches(tasks, no_elites(orders), jnp.float32(0), jnp.zeros(3, jnp.float32))
+    arrears = jnp.zeros(len(WORK_WEIGHTS), jnp.float32)
+    return Searches(tasks, no_elites(orders), jnp.float32(0), arrears)
 
 
 def plan_searches(

@@ -125,6 +125,7 @@ def relax(shop: Shop, weights: CostWeights, period: Array, toll: Array | None = 
     own_costs = jnp.where(is_option, per_quantum * energy, 1e30)
     if toll is not None:
         own_costs += toll * moving_options(shop)
+    # Unlike `Shop.mean_travel`, this counts the jobs that stay on their machine.
     trip = shop.travel.sum(dtype=jnp.float32) / (shop.real_machines + 1) ** 2
     trip += 0 if shop.handling is None else shop.handling
     job_costs = _job_costs(shop, weights, moments[:-1].astype(jnp.float32) - trip)
