@@ -1,6 +1,6 @@
 """Train the first weights of the default search's DQN, on generated shops.
 
-python -m benchmarks.pretrain [--shops 88] [--runs FILE]
+python -m benchmarks.pretrain [--shops 99] [--runs FILE]
 
 Each shop is solved once for each method, by a run that favours it. What the policy saw in any of
 those runs is labelled with how far behind the best each favourite ended. No public instance is
@@ -33,7 +33,12 @@ from dmome_jax.run.settings import Budget, RunSettings
 
 
 class Kind(NamedTuple):
-    """Shops of one size class, which share their compiled code."""
+    """Shops of one size class, which share their compiled code.
+
+    Attributes:
+        trips: the range of the log10 of the factor on the generator's travel times.
+        flexibility: choices of the share of operations that keep more than one machine.
+    """
 
     machines: int
     vehicles: int
@@ -41,21 +46,27 @@ class Kind(NamedTuple):
     objectives: tuple[str, ...] = ("makespan",)
     families: int = 0
     shifts: bool = False
+    operations: tuple[int, int] = (70, 190)
+    trips: tuple[float, float] = (-0.4, 1.25)
+    flexibility: tuple[float, ...] = (0.05, 0.3, 1, 1)
 
 
+# Larger shops with a wide choice of machines, between a few first and last ones.
+LINE = Kind(22, 0, range(48, 76))
 KINDS = (
     Kind(10, 0, range(8, 16)),
     Kind(8, 2, range(8, 16)),
     Kind(6, 3, range(16, 36), ("makespan", "energy")),
     Kind(6, 2, range(16, 30), ("makespan", "energy"), families=4, shifts=True),
-    Kind(8, 2, range(8, 16)),
+    Kind(8, 2, range(8, 16), trips=(0.5, 1.4)),
     Kind(5, 0, range(16, 36), families=5),
+    Kind(12, 2, range(16, 28), operations=(200, 300), trips=(0.2, 1.3), flexibility=(0.3, 1, 1)),
+    Kind(10, 3, range(48, 72), families=5, shifts=True, operations=(260, 380), trips=(-0.4, 0.6)),
+    LINE,
 )
-# The last shops are larger, with a wide choice of machines between a few first and last ones.
-FIRST_LINE, LINE = 78, Kind(22, 0, range(48, 76))
-OPERATIONS, EVALUATIONS = (70, 190), (4e5, 4e6)
-# After so many, shops have even loads and longer trips, which makes them harder.
-LOOSE_SHOPS = 33
+EVALUATIONS = 4e5, 5e6
+# This share of the shops have even loads, which makes them harder.
+EVEN_LOADS = 0.6
 ROUNDS_KEPT, FOLDS = 512, 5
 # The network also sees every observation with this much noise, so that it leans on no fine detail.
 NOISE, FITTING_STEPS = 0.07, 4000
@@ -64,13 +75,14 @@ NOISE, FITTING_STEPS = 0.07, 4000
 def generated_shop(seed):
     """Return a shop, its objectives, and a budget. Its flexibility and its trips vary widely."""
     draw, kind = random.Random(seed), KINDS[seed % len(KINDS)]
-    if seed >= FIRST_LINE:
-        return generated_line(draw), LINE.objectives, int(draw.uniform(1e6, EVALUATIONS[1]))
-    jobs = draw.choice(kind.jobs)
-    steps = draw.randint(-(-OPERATIONS[0] // jobs), OPERATIONS[1] // jobs)
+    evaluations = int(np.exp(draw.uniform(*np.log(EVALUATIONS))))
+    if kind is LINE:
+        return generated_line(draw), kind.objectives, evaluations
+    jobs, (fewest, most) = draw.choice(kind.jobs), kind.operations
+    steps = draw.randint(-(-fewest // jobs), most // jobs)
     rules = {"operations": steps, "families": kind.families, "shifts": kind.shifts}
     shop = dm.generate(jobs, kind.machines, kind.vehicles, seed, **rules)
-    flexible, equal_times = draw.choice((0.05, 0.3, 1, 1)), draw.random() < 0.4
+    flexible, equal_times = draw.choice(kind.flexibility), draw.random() < 0.4
 
     def changed(options):
         options = draw.sample(options, len(options) if draw.random() < flexible else 1)
@@ -84,15 +96,14 @@ def generated_shop(seed):
             for options, turn in zip(job, turns, strict=False)
         ]
 
-    is_tight = seed >= LOOSE_SHOPS
-    scale = 10 ** (draw.uniform(-0.6, 0.8) + 0.45 * is_tight)
+    is_even, scale = draw.random() < EVEN_LOADS, 10 ** draw.uniform(*kind.trips)
     routes = [[changed(options) for options in job] for job in shop.jobs]
     shop = dataclasses.replace(
         shop,
-        jobs=list(map(with_even_loads, routes)) if is_tight else routes,
+        jobs=list(map(with_even_loads, routes)) if is_even else routes,
         travel=shop.travel and [[round(float(leg) * scale) for leg in row] for row in shop.travel],
     )
-    return shop, kind.objectives, int(np.exp(draw.uniform(*np.log(EVALUATIONS))))
+    return shop, kind.objectives, evaluations
 
 
 def generated_line(draw):
@@ -203,7 +214,7 @@ def print_held_out_gaps(outcomes):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--shops", type=int, default=88)
+    parser.add_argument("--shops", type=int, default=99)
     parser.add_argument("--runs", type=Path, help="a JSON file that keeps the runs, to go on from")
     flags = parser.parse_args()
     outcomes = json.loads(flags.runs.read_text()) if flags.runs and flags.runs.exists() else []
