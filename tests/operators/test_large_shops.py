@@ -14,7 +14,8 @@ from dmome_jax.decoding.padding import padded_genotypes, padded_shop
 from dmome_jax.decoding.partial_schedule import PartialSchedule
 from dmome_jax.operators.annealing.tails import ways_layout
 from dmome_jax.operators.construction import construct
-from dmome_jax.operators.flow.build import applies, build
+from dmome_jax.operators.flow.build import applies, build, helps_energy
+from dmome_jax.operators.flow.urgency import light_machines_first
 from dmome_jax.operators.windows import cut, sweep
 from tests.genotypes import drawn_genotypes
 from tests.operators.test_walk import PRICES, copies_by_loop, task_for
@@ -65,6 +66,25 @@ def test_flows_are_feasible_with_every_feature_and_mind_due_dates():
     listed = scores_of(lambda shop, *costs: construct(shop, jax.random.key(0), *costs), shop)
     assert flows.feasible.all() and len(flows.feasible) == 8
     assert flows.tardiness.min() < 0.8 * listed.tardiness.min()
+
+
+def test_only_sizeable_shops_with_energy_and_no_due_dates_get_flows_for_energy():
+    def helps(instance, **settings):
+        return helps_energy(padded_shop(as_shop(instance, **settings)))
+
+    assert helps(dm.generate(60, 10))
+    assert not helps(dm.generate(60, 10), objectives=["makespan"])
+    assert not helps(dm.generate(60, 10, due_dates=True))
+    assert not helps(dm.generate(30, 10))
+
+
+def test_jobs_that_need_a_lightly_loaded_machine_rank_first():
+    jobs = [[{1: 9}, {1: 9}], [{1: 9}, {2: 6}], [{3: 3}, {1: 9}]]
+    shop = as_shop(dm.Instance.from_lists(jobs, 3))
+    machines, loads = np.int32([1, 1, 1, 2, 3, 1]), jax.numpy.float32([0, 36, 6, 3])
+    order, ranks = light_machines_first(shop, machines, loads).tolist()
+    assert order == [2, 1, 0]
+    assert ranks == [(12 + 15) // 3, 12 // 3, 0]
 
 
 @pytest.mark.thorough
@@ -133,3 +153,13 @@ def test_a_walk_in_windows_improves_and_reports_what_the_decoder_finds(monkeypat
         costs.append(walked.first_cost)
         task = task._replace(genotype=walked.genotype)
     assert costs[-1] < 0.9 * costs[0]
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("features", [{}, {"families": 3, "shifts": True}, {"vehicles": 0}])
+def test_a_middling_shop_starts_with_less_energy_than_list_scheduling_gives(features):
+    instance = dm.generate(70, 10, **features)
+    shop = padded_shop(as_shop(instance))
+    listed = scores_of(lambda shop, *costs: construct(shop, jax.random.key(0), *costs), shop)
+    result = dm.solve(instance, evaluations=dm.DmomePlus().init_cost(shop))
+    assert dm.check(instance, result.front[-1]).energy < 0.97 * listed.energy.min()

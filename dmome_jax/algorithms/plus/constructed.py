@@ -23,6 +23,8 @@ from dmome_jax.shop.scores import Unit
 
 # Annealing moves a large shop's schedule little, so its first schedules must span the front.
 FLOW_LEANINGS = np.array([TO_FIRST, *np.linspace(-4, 2, 6), TO_OTHERS], np.float32)
+# The slopes of energy against makespan along a front, as shares of what a busy shop draws.
+ENERGY_SLOPES = np.geomspace(0.008, 1.5, 16, dtype=np.float32)
 
 
 def constructed(search: Search, key: Array, walkers: int) -> Genotype:
@@ -33,20 +35,29 @@ def constructed(search: Search, key: Array, walkers: int) -> Genotype:
 
 
 def first_schedules(search: Search, key: Array, walkers: int) -> Genotype:
-    """Return (`count_first_schedules`, n) a large shop's flows, or else the `constructed`."""
+    """Return (`count_first_schedules`, n) a large shop's flows, or else the `constructed`.
+
+    In a shop of middling size, flows along the front of energy follow the constructed.
+    """
     shop = search.shop
-    if not flow.applies(shop):
-        return constructed(search, key, walkers)
-    flows = flow.build(shop, *_costs(search, _flow_leanings(shop)))
-    rows = np.arange(count_first_schedules(shop, walkers)) % len(flows.sequence)
-    return jax.tree.map(lambda genes: genes[rows], flows)
+    if flow.applies(shop):
+        flows = flow.build(shop, *_costs(search, _flow_leanings(shop)))
+        rows = np.arange(count_first_schedules(shop, walkers)) % len(flows.sequence)
+        return jax.tree.map(lambda genes: genes[rows], flows)
+    listed = constructed(search, key, walkers)
+    if not flow.helps_energy(shop):
+        return listed
+    typical = typical_operation(shop)
+    power = shop.real_machines * typical[Unit.ENERGY] / typical[Unit.TIME]
+    flows = flow.build_for_energy(shop, power * ENERGY_SLOPES)
+    return jax.tree.map(lambda *both: jnp.concatenate(both), listed, flows)
 
 
 def count_first_schedules(shop: Shop, walkers: int) -> int:
     """Return how many there are: at least one for each walker."""
-    if not flow.applies(shop):
-        return walkers * len(STYLES)
-    return max(walkers, len(_flow_leanings(shop)) * flow.style_count(shop))
+    if flow.applies(shop):
+        return max(walkers, len(_flow_leanings(shop)) * flow.style_count(shop))
+    return walkers * len(STYLES) + 2 * len(ENERGY_SLOPES) * flow.helps_energy(shop)
 
 
 def _flow_leanings(shop: Shop) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The order in which a first schedule should take its jobs, from their dates and weights.
+"""The order in which a first schedule should take its jobs, from their dates or their machines.
 
 The shop is seen as one machine, through which all the work must pass.
 """
@@ -34,14 +34,34 @@ def job_ranks(shop: Shop, triage: float) -> Array:
     Args:
         triage: the factor on that second turn. With 0, only due dates count.
     """
-    work = jax.ops.segment_sum(shortest_durations(shop), shop.job_of, shop.jobs)
-    turns = shop.prices.release
+    work, turns = _work_by_job(shop), shop.prices.release
     if shop.minds_due_dates:
         _, before = _in_turn(work, work / jnp.maximum(shop.prices.weight, 1e-9))
         by_worth = triage * rough_span(shop) * before / jnp.maximum(work.sum(), 1)
         turns = jnp.maximum(turns, jnp.maximum(shop.prices.due - FLOW_FACTOR * work, by_worth))
+    return _ranks(shop, turns)
+
+
+def light_machines_first(shop: Shop, machines: Array, loads: Array) -> Array:
+    """Return ranks as `job_ranks` does, by the least load among each job's `machines` (n,).
+
+    A machine idles only until its last operation. In this order, one with little work stops early.
+
+    Args:
+        loads: (places,) ticks.
+    """
+    is_work = machines > 0
+    load_of_each = jnp.where(is_work, loads[machines], loads.max())
+    return _ranks(shop, jax.ops.segment_min(load_of_each, shop.job_of, shop.jobs))
+
+
+def _work_by_job(shop: Shop) -> Array:
+    return jax.ops.segment_sum(shortest_durations(shop), shop.job_of, shop.jobs)
+
+
+def _ranks(shop: Shop, turns: Array) -> Array:
     order, before = _in_turn(
-        work, jnp.where(jnp.arange(shop.jobs) < shop.real_jobs, turns, jnp.inf)
+        _work_by_job(shop), jnp.where(jnp.arange(shop.jobs) < shop.real_jobs, turns, jnp.inf)
     )
     return jnp.stack([order, before / shop.machines]).astype(jnp.int32)
 
