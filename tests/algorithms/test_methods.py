@@ -8,8 +8,9 @@ import pytest
 
 import dmome_jax as dm
 from dmome_jax.algorithms.plus.allocation import FEATURES, Earnings, Pretrained, observe
-from dmome_jax.algorithms.plus.methods import METHODS
+from dmome_jax.algorithms.plus.methods import METHODS, is_often_closed
 from dmome_jax.decoding.encode import genes_of
+from dmome_jax.decoding.padding import padded_shop
 from dmome_jax.operators.construction import construct
 
 
@@ -40,6 +41,20 @@ def test_a_method_earns_what_it_finds_but_not_the_best_that_it_was_given():
     # A gap of 3% is ten slight gaps, and one of 10% is hopeless.
     expected = [0, 1, np.log(11) / np.log(1 + 100 / 3)]
     assert after.shortfalls(np.float32(100)).tolist() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("makespan", "is_often"), [(50, False), (100, True), (200, False)])
+def test_closed_time_counts_over_the_real_machines_up_to_the_makespan(makespan, is_often):
+    shop = dm.Instance.from_lists([[{1: 90}, {2: 90}]], 2, closed={1: [(50, 80)]})
+    assert is_often_closed(padded_shop(dm.as_shop(shop)), np.float32(makespan)) == is_often
+
+
+@pytest.mark.thorough
+def test_a_shop_that_closes_every_night_gives_the_tabu_search_no_turn():
+    shop = dm.generate(14, 5, shifts=True)
+    result = dm.solve(shop, objectives=["makespan"], evaluations=200_000, policy="uniform")
+    turns = [sum(row.get(f"actions_{action}", 0) for row in result.history) for action in (1, 2, 3)]
+    assert turns[0] and turns[2] and not turns[1]
 
 
 @pytest.fixture(scope="module")

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 from jax.custom_batching import sequential_vmap
@@ -9,6 +10,7 @@ from jax.custom_batching import sequential_vmap
 from dmome_jax.backend.loops import when
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.genotype import ANY_VEHICLE, Genotype, positions_of
+from dmome_jax.decoding.timing import clock_at
 from dmome_jax.operators.routes.conversion import (
     nearest_genotype,
     routes_from,
@@ -19,6 +21,7 @@ from dmome_jax.operators.routes.graph import Routes
 from dmome_jax.operators.routes.search import RouteTask, anneal_routes
 from dmome_jax.operators.tabu.elites import between, random_orders
 from dmome_jax.operators.tabu.search import NO_MAKESPAN, Orders, TabuTask, in_order, tabu_search
+from dmome_jax.shop.limits import MAX_TICKS
 
 METHODS = ("walk", "tabu", "routes")
 WALK, TABU, ROUTES = range(len(METHODS))
@@ -28,6 +31,8 @@ WALK, TABU, ROUTES = range(len(METHODS))
 GO_ON, FROM_BEST, FROM_RANDOM, FROM_ELITES, LEAST_DRIVING, FIT_FLEET = range(6)
 # A move of either takes a pass over the whole shop, which beyond this size a walk spends better.
 MOST_OPERATIONS = 3000
+# The tabu search leaves closed time out. Past this share of it, its orders are for another shop.
+MOST_CLOSED = 0.1
 
 
 def has_specialists(shop: Shop) -> bool:
@@ -43,6 +48,15 @@ def has_specialists(shop: Shop) -> bool:
 def has_routes(shop: Shop) -> bool:
     """Return whether the route annealer applies."""
     return shop.vehicles > 0 and shop.rules == "standard"
+
+
+def is_often_closed(shop: Shop, makespan: Array) -> Array:
+    """Return () whether the machines are closed for over MOST_CLOSED of these ticks."""
+    end = jnp.minimum(makespan, MAX_TICKS).astype(jnp.int32)
+    machines = jnp.arange(shop.machines) + 1
+    closed = end - jax.vmap(lambda machine: clock_at(shop, machine, end))(machines)
+    closed = jnp.where(machines <= shop.real_machines, closed, 0).sum(dtype=jnp.float32)
+    return closed > MOST_CLOSED * shop.real_machines * end
 
 
 def steps_per_move(shop: Shop) -> Array:

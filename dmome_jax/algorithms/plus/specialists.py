@@ -23,6 +23,7 @@ from dmome_jax.algorithms.plus.methods import (
     Taken,
     Turn,
     has_routes,
+    is_often_closed,
     steps_per_move,
 )
 from dmome_jax.algorithms.plus.route_cycles import Cycles, after_turns, first_cycles, plan_cycles
@@ -98,6 +99,8 @@ def plan_turns(
     chosen = policy.choose(state.policy, key, jnp.tile(observation, (count, 1)))
     methods = jnp.asarray(_stand_ins(shop, allowed), jnp.int32)[chosen]
     only_walks = polishing(search, count)
+    if shop.calendars and "walk" in allowed:
+        only_walks |= (methods == TABU) & is_often_closed(shop, makespan)
     methods = jnp.where(only_walks | (moves < 2) | (makespan >= NO_MAKESPAN), WALK, methods)
 
     tabu, starts, pairs = plan_searches(search, state.searches, parents, key, makespan)
