@@ -45,7 +45,7 @@ def test_a_method_earns_what_it_finds_but_not_the_best_that_it_was_given():
 
 @pytest.mark.parametrize(("makespan", "is_often"), [(50, False), (100, True), (200, False)])
 def test_closed_time_counts_over_the_real_machines_up_to_the_makespan(makespan, is_often):
-    shop = dm.Instance.from_lists([[{1: 90}, {2: 90}]], 2, closed={1: [(50, 80)]})
+    shop = dm.Instance.from_lists([[{1: 90}, {2: 90}]], 2, closed=[[(50, 80)], []])
     assert is_often_closed(padded_shop(dm.as_shop(shop)), np.float32(makespan)) == is_often
 
 
