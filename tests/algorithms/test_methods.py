@@ -51,7 +51,8 @@ def test_closed_time_counts_over_the_real_machines_up_to_the_makespan(makespan, 
 
 @pytest.mark.thorough
 def test_a_shop_that_closes_every_night_gives_the_tabu_search_no_turn():
-    shop = dm.generate(14, 5, shifts=True)
+    nights = [(day * 30 + 20, day * 30 + 30) for day in range(40)]
+    shop = replace(dm.generate(14, 5), closed=[nights] * 5)
     result = dm.solve(shop, objectives=["makespan"], evaluations=200_000, policy="uniform")
     turns = [sum(row.get(f"actions_{action}", 0) for row in result.history) for action in (1, 2, 3)]
     assert turns[0] and turns[2] and not turns[1]
