@@ -10,10 +10,10 @@ from itertools import product
 import numpy as np
 
 import dmome_jax as dm
-from benchmarks import shops
+from benchmarks import real_shops, shops
 from benchmarks.enhanced import WithEnhancedSearch
 
-SHOPS = ("20J8M", "100J10M", "Mk9", "mk10")
+SHOPS = ("20J8M", "100J10M", "Mk9", "mk10", "week-80")
 VARIANTS = {
     "the default": {},
     "random starts": {"constructive": False},
@@ -37,6 +37,10 @@ def makespan_figures(name, best, result):
     return {f"{name} gap, %": 100 * (result.front[0].makespan / best - 1)}
 
 
+def tardiness_figures(name, result):
+    return {f"{name} tardiness": result.front[0].tardiness}
+
+
 def spread(values):
     return shops.mean_and_error(values, digits=0 if np.mean(values) > 200 else 1)
 
@@ -55,6 +59,8 @@ def main():
         for path, (best, _) in shops.best_known(flags).items()
         if path.stem in flags.only
     }
+    for name in sorted(set(real_shops.SHOPS) & set(flags.only)):
+        measures[real_shops.FOLDER / f"{name}.json"] = partial(tardiness_figures, name)
     figures = {variant: defaultdict(list) for variant in flags.variants}
     evaluations = {variant: [] for variant in flags.variants}
     # Variants take turns, so that a drift in the machine's speed touches all alike.
