@@ -7,6 +7,7 @@ has calendars.
 
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -225,6 +226,11 @@ def machine_times_near(
 def clock_at(shop: Shop, machine: Array, moment: Array) -> Array:
     """Return what a machine's clock shows at `moment` of the shop's time."""
     return moment if shop.calendars is None else shop.calendars.open_time(machine, moment)
+
+
+def clocks_at(shop: Shop, moment: Array) -> Array:
+    """Return (places,) `clock_at` of every place: the ticks that it has been open by `moment`."""
+    return jax.vmap(lambda place: clock_at(shop, place, moment))(jnp.arange(shop.machines + 1))
 
 
 def start_moment(shop: Shop, machine: Array, clock: Array) -> Array:

@@ -57,7 +57,8 @@ def count_first_schedules(shop: Shop, walkers: int) -> int:
     """Return how many there are: at least one for each walker."""
     if flow.applies(shop):
         return max(walkers, len(_flow_leanings(shop)) * flow.style_count(shop))
-    return walkers * len(STYLES) + 2 * len(ENERGY_SLOPES) * flow.helps_energy(shop)
+    for_energy = flow.ENERGY_STYLE_COUNT * len(ENERGY_SLOPES) if flow.helps_energy(shop) else 0
+    return walkers * len(STYLES) + for_energy
 
 
 def _flow_leanings(shop: Shop) -> np.ndarray:

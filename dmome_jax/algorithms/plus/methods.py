@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 from jax import Array
 from jax.custom_batching import sequential_vmap
@@ -10,7 +9,7 @@ from jax.custom_batching import sequential_vmap
 from dmome_jax.backend.loops import when
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.genotype import ANY_VEHICLE, Genotype, positions_of
-from dmome_jax.decoding.timing import clock_at
+from dmome_jax.decoding.timing import clocks_at
 from dmome_jax.operators.routes.conversion import (
     nearest_genotype,
     routes_from,
@@ -53,9 +52,8 @@ def has_routes(shop: Shop) -> bool:
 def is_often_closed(shop: Shop, makespan: Array) -> Array:
     """Return () whether the machines are closed for over MOST_CLOSED of these ticks."""
     end = jnp.minimum(makespan, MAX_TICKS).astype(jnp.int32)
-    machines = jnp.arange(shop.machines) + 1
-    closed = end - jax.vmap(lambda machine: clock_at(shop, machine, end))(machines)
-    closed = jnp.where(machines <= shop.real_machines, closed, 0).sum(dtype=jnp.float32)
+    is_real = jnp.arange(shop.machines) < shop.real_machines
+    closed = jnp.where(is_real, end - clocks_at(shop, end)[1:], 0).sum(dtype=jnp.float32)
     return closed > MOST_CLOSED * shop.real_machines * end
 
 

@@ -97,11 +97,9 @@ def plan_turns(
     genotype, makespan = _best(search, state)
     observation = observe(shop, genotype.machines, makespan, state.earnings, search.progress)
     chosen = policy.choose(state.policy, key, jnp.tile(observation, (count, 1)))
-    methods = jnp.asarray(_stand_ins(shop, allowed), jnp.int32)[chosen]
-    only_walks = polishing(search, count)
-    if shop.calendars and "walk" in allowed:
-        only_walks |= (methods == TABU) & is_often_closed(shop, makespan)
-    methods = jnp.where(only_walks | (moves < 2) | (makespan >= NO_MAKESPAN), WALK, methods)
+    methods = _stand_ins(shop, allowed, makespan)[chosen]
+    only_walks = polishing(search, count) | (moves < 2) | (makespan >= NO_MAKESPAN)
+    methods = jnp.where(only_walks, WALK, methods)
 
     tabu, starts, pairs = plan_searches(search, state.searches, parents, key, makespan)
     cycles, routes = state.cycles, None
@@ -182,12 +180,15 @@ def routes_off_the_front(
     return routes if routes.makespan < min(shortest - 0.5, NO_MAKESPAN) else None
 
 
-def _stand_ins(shop: Shop, allowed: tuple[str, ...]) -> list[int]:
-    """For each method, itself if it is allowed and applies, and otherwise the nearest that does."""
-    usable = [METHODS.index(name) for name in allowed if name != "routes" or has_routes(shop)]
-    return [
-        min(usable or [WALK], key=lambda one: abs(one - method)) for method in range(len(METHODS))
-    ]
+def _stand_ins(shop: Shop, allowed: tuple[str, ...], makespan: Array) -> Array:
+    """(methods,) each itself if it is allowed and applies, else the nearest such, or the walk."""
+    usable = jnp.array([name in allowed for name in METHODS])
+    usable = usable.at[ROUTES].min(has_routes(shop))
+    if shop.calendars and "walk" in allowed:
+        usable = usable.at[TABU].min(~is_often_closed(shop, makespan))
+    methods = jnp.arange(len(METHODS))
+    distances = jnp.where(usable, jnp.abs(methods[:, None] - methods), len(METHODS))
+    return distances.argmin(1).astype(jnp.int32)
 
 
 def _shortest(search: Search) -> tuple[Genotype, Array]:

@@ -25,7 +25,9 @@ MOST_OPTIONS = 48
 DATED_STYLES = ((0.2, 1.8), (0.7, 1.8), (1.3, 1.2))
 CAMPAIGN_STYLES = ((0.0, 30.0),)
 # That factor, in the order that lets lightly loaded machines stop early.
-ENERGY_FACTOR = 5.0
+ENERGY_FACTORS = (5.0,)
+# The schedules that `build_for_energy` makes for each price: the order by vehicles, and those.
+ENERGY_STYLE_COUNT = 1 + len(ENERGY_FACTORS)
 
 
 def applies(shop: Shop) -> bool:
@@ -57,7 +59,7 @@ def build(shop: Shop, per_tick: Array, per_quantum: Array) -> Genotype:
 
 
 def build_for_energy(shop: Shop, per_tick: Array) -> Genotype:
-    """Return (2 x batch, n) genotypes, for each price (batch,) of a tick of makespan in quanta.
+    """Return (styles x batch, n) genotypes, for each price (batch,) of a tick in quanta.
 
     Idling is left out of the choice of machines, since annealing can remove nearly all of it.
     """
@@ -65,7 +67,7 @@ def build_for_energy(shop: Shop, per_tick: Array) -> Genotype:
     def ranks_for(machines: Array, loads: Array) -> Array:
         return light_machines_first(shop, machines, loads)[None]
 
-    return _flows(shop, (per_tick, jnp.ones_like(per_tick)), ranks_for, (ENERGY_FACTOR,))
+    return _flows(shop, (per_tick, jnp.ones_like(per_tick)), ranks_for, ENERGY_FACTORS)
 
 
 def _can_flow(shop: Shop) -> bool:

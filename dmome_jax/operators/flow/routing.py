@@ -7,7 +7,6 @@ the linear programme's optimum.
 
 from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -52,7 +51,7 @@ def network_of(shop: Shop) -> Network:
     carried = timing.needs_vehicle(shop, *jnp.meshgrid(places, places, indexing="ij"))
     legs = jnp.where(carried, shop.travel + (0 if shop.handling is None else shop.handling), 0)
     way_back = lax.fori_loop(0, _HOPS, lambda _, way: (shop.travel + way).min(1), shop.travel[:, 0])
-    open_time = jax.vmap(lambda at: timing.clock_at(shop, at, span.astype(jnp.int32)))(places)
+    open_time = timing.clocks_at(shop, span.astype(jnp.int32))
     stretch = (span / jnp.maximum(open_time, 1)).at[0].set(1 / max(shop.vehicles, 1))
     operation = shortest_durations(shop).sum() / shop.real_operations * jnp.median(stretch[1:])
     durations = jnp.take_along_axis(shop.durations, shop.options, 1)

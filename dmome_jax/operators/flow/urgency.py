@@ -39,7 +39,7 @@ def job_ranks(shop: Shop, triage: float) -> Array:
         _, before = _in_turn(work, work / jnp.maximum(shop.prices.weight, 1e-9))
         by_worth = triage * rough_span(shop) * before / jnp.maximum(work.sum(), 1)
         turns = jnp.maximum(turns, jnp.maximum(shop.prices.due - FLOW_FACTOR * work, by_worth))
-    return _ranks(shop, turns)
+    return _ranks(shop, work, turns)
 
 
 def light_machines_first(shop: Shop, machines: Array, loads: Array) -> Array:
@@ -52,17 +52,17 @@ def light_machines_first(shop: Shop, machines: Array, loads: Array) -> Array:
     """
     is_work = machines > 0
     load_of_each = jnp.where(is_work, loads[machines], loads.max())
-    return _ranks(shop, jax.ops.segment_min(load_of_each, shop.job_of, shop.jobs))
+    least_loads = jax.ops.segment_min(load_of_each, shop.job_of, shop.jobs)
+    return _ranks(shop, _work_by_job(shop), least_loads)
 
 
 def _work_by_job(shop: Shop) -> Array:
     return jax.ops.segment_sum(shortest_durations(shop), shop.job_of, shop.jobs)
 
 
-def _ranks(shop: Shop, turns: Array) -> Array:
-    order, before = _in_turn(
-        _work_by_job(shop), jnp.where(jnp.arange(shop.jobs) < shop.real_jobs, turns, jnp.inf)
-    )
+def _ranks(shop: Shop, work: Array, turns: Array) -> Array:
+    is_real = jnp.arange(shop.jobs) < shop.real_jobs
+    order, before = _in_turn(work, jnp.where(is_real, turns, jnp.inf))
     return jnp.stack([order, before / shop.machines]).astype(jnp.int32)
 
 
