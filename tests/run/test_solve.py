@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import threading
+from types import SimpleNamespace
 
 import jax
 import jax.numpy as jnp
@@ -209,17 +210,14 @@ def test_a_step_of_the_wrong_form_is_named(step, cause):
         dm.solve(EXAMPLE, type("Odd", (Bare,), {"step": step}), evaluations=10)
 
 
-def test_a_time_budget_is_kept_by_a_clock_that_ticks_with_the_steps(monkeypatch):
-    class Clock:
-        now = 0.0
-
-        def perf_counter(self):
-            return self.now
-
-    clock, advance = Clock(), runner.driver_for
+@pytest.fixture
+def clock(monkeypatch):
+    """The runner's clock, which goes on by 3 ms in each step and otherwise stands still."""
+    clock, usual_driver = SimpleNamespace(now=0.0), runner.driver_for
+    clock.perf_counter = lambda: clock.now
 
     def slow_driver(run):
-        driver = advance(run)
+        driver = usual_driver(run)
         take = driver.advance
 
         def timed(*arguments):
@@ -232,6 +230,26 @@ def test_a_time_budget_is_kept_by_a_clock_that_ticks_with_the_steps(monkeypatch)
 
     monkeypatch.setattr(runner, "time", clock)
     monkeypatch.setattr(runner, "driver_for", slow_driver)
+    return clock
+
+
+def test_a_slow_start_does_not_use_up_the_early_progress(clock, monkeypatch):
+    add_rows = runner.Runner.add_history_rows
+
+    def after_a_slow_start(self, **when):
+        if not self.logs[0].history:
+            self.logs[0].search_seconds += 0.4
+        add_rows(self, **when)
+
+    monkeypatch.setattr(runner.Runner, "add_history_rows", after_a_slow_start)
+    history = dm.solve(EXAMPLE, Spender(cost=1), seconds=1).history
+    assert history[0]["seconds"] == 0.4
+    for before, after in itertools.pairwise(history):
+        middle = (before["seconds"] + after["seconds"] - 0.003) / 2
+        assert after["progress"] == pytest.approx((middle - 0.4) / 0.6, abs=1e-4)
+
+
+def test_a_time_budget_is_kept_by_a_clock_that_ticks_with_the_steps(clock):
     result = dm.solve(EXAMPLE, Sampler(), seconds=2, evaluations=10**6)
     assert result.info["stopped"] == "seconds"
     assert result.search_seconds == pytest.approx(2, abs=0.004)

@@ -65,7 +65,7 @@ def limits_after(run: PreparedRun, log: RunLog) -> ChunkLimits:
         stores=np.int32(0),
         targets=np.array([targets.get(name, -np.inf) for name in run.objectives], np.float32),
         bounds=np.array([bound * (1 + ROUNDING) for bound in run.bounds.values()], np.float32),
-        clock=np.float32(log.search_seconds / (run.budget.seconds or math.inf)),
+        clock=np.float32(_share_of_time(run, log, log.search_seconds - log.start_seconds)),
         clock_rate=np.float32(0),
     )
 
@@ -83,8 +83,14 @@ def next_limits(run: PreparedRun, log: RunLog, timer: StepTimer, stores: int) ->
         evaluations=np.int32(min([int(limits.evaluations), *ahead])),
         steps=np.int32(timer.steps_in(min(row_seconds, seconds) - log.search_seconds)),
         stores=np.int32(stores),
-        clock_rate=np.float32(timer.seconds / seconds),
+        clock_rate=np.float32(_share_of_time(run, log, timer.seconds)),
     )
+
+
+def _share_of_time(run: PreparedRun, log: RunLog, seconds: float) -> float:
+    """Of the time that the start left. Else a slow start would use up a search's early phases."""
+    left = (run.budget.seconds or math.inf) - log.start_seconds
+    return seconds / left if left > 0 else 1.0
 
 
 def proves_the_bounds(run: PreparedRun, front: Front, kept: Sequence[Schedule] = ()) -> bool:

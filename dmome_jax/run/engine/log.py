@@ -63,6 +63,11 @@ class RunLog:
         self.totals, self.counts = {}, {}
 
     @property
+    def start_seconds(self) -> float:
+        """The search time that went by before the first step."""
+        return self.history[0]["seconds"] if self.history else self.search_seconds
+
+    @property
     def is_up_to_date(self) -> bool:
         """Whether the history's last row is the present."""
         last = self.history[-1] if self.history else {}

@@ -41,7 +41,7 @@ class ChunkLimits(NamedTuple):
         stores: int32 insertions for which a step needs room.
         targets: (objectives,) float32. Reaching any one ends the chunk; -inf for none.
         bounds: (objectives,) float32. A schedule that meets them all ends the chunk.
-        clock, clock_rate: float32 share of the time budget spent, and its rise in a step.
+        clock, clock_rate: float32 share of the steps' time that is spent, and its rise in one.
     """
 
     spent: Any
