@@ -19,6 +19,7 @@ from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.operators.annealing.cost import weight_of
 from dmome_jax.operators.construction import STYLES, Style, construct
 from dmome_jax.operators.flow import build as flow
+from dmome_jax.operators.varied import VARIED_COUNT, varied
 from dmome_jax.shop.scores import Unit
 
 # Annealing moves a large shop's schedule little, so its first schedules must span the front.
@@ -37,28 +38,34 @@ def constructed(search: Search, key: Array, walkers: int) -> Genotype:
 def first_schedules(search: Search, key: Array, walkers: int) -> Genotype:
     """Return (`count_first_schedules`, n) a large shop's flows, or else the `constructed`.
 
-    In a shop of middling size, flows along the front of energy follow the constructed.
+    In a shop of middling size, flows along the front of energy follow the constructed. With a
+    score of the user's own, `varied` schedules come last.
     """
     shop = search.shop
     if flow.applies(shop):
         flows = flow.build(shop, *_costs(search, _flow_leanings(shop)))
-        rows = np.arange(count_first_schedules(shop, walkers)) % len(flows.sequence)
-        return jax.tree.map(lambda genes: genes[rows], flows)
-    listed = constructed(search, key, walkers)
-    if not flow.helps_energy(shop):
-        return listed
-    typical = typical_operation(shop)
-    power = shop.real_machines * typical[Unit.ENERGY] / typical[Unit.TIME]
-    flows = flow.build_for_energy(shop, power * ENERGY_SLOPES)
-    return jax.tree.map(lambda *both: jnp.concatenate(both), listed, flows)
+        rows = np.arange(_count_flows(shop, walkers)) % len(flows.sequence)
+        parts = [jax.tree.map(lambda genes: genes[rows], flows)]
+    else:
+        parts = [constructed(search, key, walkers)]
+    if flow.helps_energy(shop):
+        typical = typical_operation(shop)
+        power = shop.real_machines * typical[Unit.ENERGY] / typical[Unit.TIME]
+        parts.append(flow.build_for_energy(shop, power * ENERGY_SLOPES))
+    if shop.own_scores:
+        parts.append(varied(shop, key))
+    return jax.tree.map(lambda *genes: jnp.concatenate(genes), *parts)
 
 
 def count_first_schedules(shop: Shop, walkers: int) -> int:
     """Return how many there are: at least one for each walker."""
-    if flow.applies(shop):
-        return max(walkers, len(_flow_leanings(shop)) * flow.style_count(shop))
+    usual = _count_flows(shop, walkers) if flow.applies(shop) else walkers * len(STYLES)
     for_energy = flow.ENERGY_STYLE_COUNT * len(ENERGY_SLOPES) if flow.helps_energy(shop) else 0
-    return walkers * len(STYLES) + for_energy
+    return usual + for_energy + (VARIED_COUNT if shop.own_scores else 0)
+
+
+def _count_flows(shop: Shop, walkers: int) -> int:
+    return max(walkers, len(_flow_leanings(shop)) * flow.style_count(shop))
 
 
 def _flow_leanings(shop: Shop) -> np.ndarray:

@@ -40,7 +40,7 @@ def applies(shop: Shop) -> bool:
 def helps_energy(shop: Shop) -> bool:
     """Return whether a shop that is too small to flow still gains from `build_for_energy`."""
     is_sizeable = shop.operations > FEWEST_OPERATIONS_FOR_ENERGY
-    is_sizeable &= shop.jobs > FEWEST_JOBS_FOR_ENERGY
+    is_sizeable &= shop.jobs > FEWEST_JOBS_FOR_ENERGY and not applies(shop)
     has_choice = "energy" in shop.varying and shop.options.shape[1] > 1
     return is_sizeable and has_choice and not shop.minds_due_dates and _can_flow(shop)
 
