@@ -3,8 +3,9 @@ import numpy as np
 import pytest
 
 import dmome_jax as dm
-from dmome_jax.algorithms.base import Search
+from dmome_jax.algorithms.base import UNLIMITED, Search
 from dmome_jax.algorithms.plus import DmomePlus, cooling
+from dmome_jax.algorithms.plus.algorithm import _walk_length
 from dmome_jax.operators.construction import construct
 from tests import shops
 from tests.genotypes import drawn_genotypes
@@ -51,6 +52,22 @@ def test_a_shop_without_power_stops_at_its_bound():
     result = dm.solve(instance, evaluations=10**9)
     assert points(result) == [(10, 0)]
     assert result.info["stopped"] == "bound"
+
+
+@pytest.mark.parametrize(
+    ("allowance", "progress", "tried", "moves"),
+    [
+        (UNLIMITED, 0.01, 800, 100),
+        (UNLIMITED, 0.1, 800, 400),
+        (UNLIMITED, 0.1, 4000, 1000),
+        (UNLIMITED, 0.1, 16_000, 2000),
+        (10**6, 0.1, 800, 100),
+    ],
+)
+def test_only_a_short_run_by_the_clock_hurries_to_long_walks(allowance, progress, tried, moves):
+    shop = dm.as_shop(dm.Instance.from_lists([[{1: 2}] * 5] * 20))
+    search = Search.start(shop, allowance=allowance).replace(progress=progress)
+    assert _walk_length(search, np.float32(tried)) == moves
 
 
 def test_construction_follows_its_weights_and_beats_chance():

@@ -9,7 +9,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from dmome_jax.algorithms.base import Info, Search, parallel_step
+from dmome_jax.algorithms.base import UNLIMITED, Info, Search, parallel_step
 from dmome_jax.algorithms.plus.aims import explorers_share, greatest_share, priced_fleets
 from dmome_jax.algorithms.plus.allocation import Pretrained
 from dmome_jax.algorithms.plus.constructed import count_first_schedules, first_schedules
@@ -69,6 +69,10 @@ from dmome_jax.shop.instance import Instance
 from dmome_jax.shop.schedule import Schedule
 
 SHORTEST_WALK, LONGEST_WALK = 16, 12_000
+# Walks of this many moves times operations take about as long as the rest of their round.
+WORTHWHILE_WALK = 100_000
+# Shorter ones spread the map. They may take this share of a run.
+SHORT_WALKS_SHARE = 0.03
 # A cell takes about 20 bytes an operation. These keep a map within a run's first rows.
 MAP_BYTES, MOST_CELLS = 170_000_000, 14_000
 
@@ -194,10 +198,8 @@ class DmomePlus:
     def plan(self, search: Search, state: Walkers, key: Array) -> tuple[Walkers, Task]:
         """Return the state and the round's tasks: the walkers', explorers' and scouts'."""
         walker_key, explorer_key, scout_key = jax.random.split(key, 3)
-        # Rounds lengthen as the run goes on, so that a run of any length has many.
-        length = jnp.clip(state.tried / 8, *_walk_lengths(search.shop)).astype(jnp.int32)
         priced = pricing_done(search, state.pricing)
-        length = jnp.where(priced < 1, SHORTEST_WALK, length)
+        length = jnp.where(priced < 1, SHORTEST_WALK, _walk_length(search, state.tried))
         # Walkers keep apart until their plans can be compared.
         state, walks = plan_walkers(
             *(search, state, walker_key, length, priced >= 1),
@@ -326,6 +328,16 @@ class DmomePlus:
 
 def _rows(tree: Any, start: int, stop: int) -> Any:
     return jax.tree.map(lambda leaf: leaf[start:stop], tree)
+
+
+def _walk_length(search: Search, tried: Array) -> Array:
+    """() a round's moves. They grow slowly, so that a run of any length has many rounds.
+
+    A round has a fixed cost, so where evaluations are not rationed they soon grow faster.
+    """
+    hurries = (search.allowance == UNLIMITED) & (search.progress > SHORT_WALKS_SHARE)
+    hurried = hurries * jnp.minimum(tried / 2, WORTHWHILE_WALK / search.shop.real_operations)
+    return jnp.clip(jnp.maximum(tried / 8, hurried), *_walk_lengths(search.shop)).astype(jnp.int32)
 
 
 def _walk_lengths(shop: Shop) -> tuple[int, int]:
