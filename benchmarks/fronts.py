@@ -7,6 +7,7 @@ import numpy as np
 
 import dmome_jax as dm
 from benchmarks import shops
+from benchmarks.runs import warm_up
 
 
 def figures(result, reference):
@@ -21,6 +22,7 @@ def main():
     references, rows = shops.reference_fronts(flags), []
     shops.print_header("shop", "hypervolume ratio", "best makespan", "best energy")
     for name, path in shops.energy_shops(flags).items():
+        warm_up(path)
         runs = [
             figures(dm.solve(path, seconds=flags.seconds, seed=seed), references[name])
             for seed in range(flags.seeds)

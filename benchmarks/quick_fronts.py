@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import dmome_jax as dm
-from benchmarks import shops
+from benchmarks import runs, shops
 from benchmarks.other_version import OtherVersion
 
 
@@ -25,6 +25,7 @@ def main():
         for name, path in (shops.energy_shops(flags) | weeks).items():
             if flags.only and name not in flags.only:
                 continue
+            runs.warm_up(path)
             ratios = [
                 shops.hypervolume_ratio(
                     shops.points_of(dm.solve(path, seconds=flags.seconds, seed=seed)),

@@ -32,7 +32,7 @@ def add_sides(parser):
 
 
 def warm_up(instance):
-    """Compile the default search for a shop, into the cache on disk."""
+    """Compile the default search for a shop. A start that runs beside the compiling is slower."""
     dm.solve(instance, seconds=0.05)
 
 
