@@ -14,6 +14,7 @@ from jax import Array
 
 from dmome_jax.algorithms.base import Info, Scored, Search, parallel_step
 from dmome_jax.algorithms.plus.constructed import constructed
+from dmome_jax.algorithms.plus.fillers import FILL_FROM
 from dmome_jax.algorithms.plus.ranges import within_bounds
 from dmome_jax.algorithms.plus.walkers import drifting_leanings
 from dmome_jax.algorithms.plus.weights import cost_weights, costs_of, weights_for
@@ -98,7 +99,8 @@ class LockStep:
     def plan(self, search: Search, state: Climbers, key: Array) -> tuple[Climbers, Climb]:
         """Return the state, and each walker's start, weights and temperature."""
         shop, front, count = search.shop, search.repertoire.front, self._walkers
-        weights = weights_for(search, *drifting_leanings(shop, search.progress, count))
+        along = search.progress / FILL_FROM
+        weights = weights_for(search, *drifting_leanings(shop, count, along, search.progress))
         temperature = FIRST_TEMPERATURE * (LAST_TEMPERATURE / FIRST_TEMPERATURE) ** search.progress
         own, on_front = (costs_of(shop, weights, one.fitnesses) for one in (state, front))
         jumps = on_front.min(1) < own.diagonal() - LEFT_BEHIND * temperature

@@ -100,7 +100,7 @@ def test_fillers_aim_before_the_fronts_highest_step_and_start_near_their_limits(
     search, count = with_front(points), 400
     draws = np.random.default_rng(0).random((fillers.DRAWS, count), np.float32)
     fills, rows = jax.jit(fillers.next_fills)(
-        search, fillers.no_fills(count), np.zeros(count, np.float32), draws
+        search, fillers.no_fills(count), np.zeros(count, np.float32), draws, True
     )
     limits = np.asarray(fills.limits / SHOP.objective_steps[0])
     assert 100 <= limits.min() < limits.max() <= 200

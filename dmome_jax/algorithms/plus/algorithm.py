@@ -10,6 +10,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from dmome_jax.algorithms.base import UNLIMITED, Info, Search, parallel_step
+from dmome_jax.algorithms.plus import first_anneal
 from dmome_jax.algorithms.plus.aims import explorers_share, greatest_share, priced_fleets
 from dmome_jax.algorithms.plus.allocation import Pretrained
 from dmome_jax.algorithms.plus.constructed import count_first_schedules, first_schedules
@@ -51,10 +52,11 @@ from dmome_jax.algorithms.plus.tasks import (
 from dmome_jax.algorithms.plus.walkers import (
     Walkers,
     absorb_walkers,
+    drifting_leanings,
     plan_walkers,
     walkers_with_lags,
 )
-from dmome_jax.algorithms.plus.weights import costs_of, count_firsts, efforts
+from dmome_jax.algorithms.plus.weights import costs_of, count_firsts, efforts, weights_for
 from dmome_jax.archive import ArchiveSettings, GridRepertoire
 from dmome_jax.backend.cores import core_count
 from dmome_jax.decoding.arrays import Shop
@@ -69,8 +71,9 @@ from dmome_jax.shop.instance import Instance
 from dmome_jax.shop.schedule import Schedule
 
 SHORTEST_WALK, LONGEST_WALK = 16, 12_000
-# Walks of this many moves times operations take about as long as the rest of their round.
-WORTHWHILE_WALK = 100_000
+# Walks take about twice as long as the rest of their round at this many moves times operations,
+# where drawing a move counts as so many more operations.
+WORTHWHILE_WALK, OPERATIONS_TO_DRAW = 1_300_000, 240
 # Shorter ones spread the map. They may take this share of a run.
 SHORT_WALKS_SHARE = 0.03
 # A cell takes about 20 bytes an operation. These keep a map within a run's first rows.
@@ -173,14 +176,17 @@ class DmomePlus:
             genotypes = first_schedules(search, start_key, count)
         else:
             genotypes = random_genotypes(start_key, shop, self.init_cost(shop))
+        given = search.repertoire.front
         search, scored, _ = search.offer(genotypes)
         priced = count + len(priced_fleets(shop, self._explorers))
         pricing = pricings_for(shop, scored.scores, priced) if self.constructive else None
-        # Before its first walk, a walker moves to the best of all these by its own weights.
-        scored = jax.tree.map(lambda leaf: leaf[:count], scored)
+        weights = weights_for(search, *drifting_leanings(shop, count, *jnp.zeros(2, jnp.float32)))
+        genotypes, fitnesses = first_anneal.starts(
+            search, weights, scored, given, self.constructive
+        )
         return search, Walkers(
-            genotypes=scored.genotypes,
-            fitnesses=scored.fitnesses,
+            genotypes=genotypes,
+            fitnesses=fitnesses,
             gains=jnp.full(count, 2 if pricing else 1, jnp.float32),
             tried=jnp.float32(0),
             meetings=jnp.int32(0),
@@ -200,9 +206,10 @@ class DmomePlus:
         walker_key, explorer_key, scout_key = jax.random.split(key, 3)
         priced = pricing_done(search, state.pricing)
         length = jnp.where(priced < 1, SHORTEST_WALK, _walk_length(search, state.tried))
+        is_early = first_anneal.is_unfinished(search.shop, state.tried)
         # Walkers keep apart until their plans can be compared.
         state, walks = plan_walkers(
-            *(search, state, walker_key, length, priced >= 1),
+            *(search, state, walker_key, length, (priced >= 1) & ~is_early),
             *(self.meetings, self.balance, self.critical_path),
         )
         own_costs = costs_of(search.shop, walks.weights.objectives, state.fitnesses).diagonal()
@@ -213,7 +220,8 @@ class DmomePlus:
         parts = [walks]
         if state.explorers is not None:
             share = explorers_share(search.shop, search.settings)
-            each = walks.moves.sum() * (share / (1 - share) / len(state.explorers.turn))
+            share_now = jnp.where(is_early, first_anneal.EXPLORERS_SHARE, share)
+            each = walks.moves.sum() * (share_now / (1 - share_now) / len(state.explorers.turn))
             explorers, exploring = plan_explorers(
                 *(search, state.explorers, explorer_key, each.astype(jnp.int32)),
                 *(self.balance, state.gains, state.pricing and priced < 1),
@@ -333,11 +341,13 @@ def _rows(tree: Any, start: int, stop: int) -> Any:
 def _walk_length(search: Search, tried: Array) -> Array:
     """() a round's moves. They grow slowly, so that a run of any length has many rounds.
 
-    A round has a fixed cost, so where evaluations are not rationed they soon grow faster.
+    A round has a fixed cost, so where evaluations are not rationed they soon double, up to a length
+    that is worth it.
     """
     hurries = (search.allowance == UNLIMITED) & (search.progress > SHORT_WALKS_SHARE)
-    hurried = hurries * jnp.minimum(tried / 2, WORTHWHILE_WALK / search.shop.real_operations)
-    return jnp.clip(jnp.maximum(tried / 8, hurried), *_walk_lengths(search.shop)).astype(jnp.int32)
+    worthwhile = WORTHWHILE_WALK / (search.shop.real_operations + OPERATIONS_TO_DRAW)
+    length = jnp.where(hurries, jnp.clip(worthwhile, tried / 14, tried), tried / 8)
+    return jnp.clip(length, *_walk_lengths(search.shop)).astype(jnp.int32)
 
 
 def _walk_lengths(shop: Shop) -> tuple[int, int]:

@@ -49,9 +49,7 @@ def first_schedules(search: Search, key: Array, walkers: int) -> Genotype:
     else:
         parts = [constructed(search, key, walkers)]
     if flow.helps_energy(shop):
-        typical = typical_operation(shop)
-        power = shop.real_machines * typical[Unit.ENERGY] / typical[Unit.TIME]
-        parts.append(flow.build_for_energy(shop, power * ENERGY_SLOPES))
+        parts.append(flow.build_for_energy(shop, _slopes(shop)))
     if shop.own_scores:
         parts.append(varied(shop, key))
     return jax.tree.map(lambda *genes: jnp.concatenate(genes), *parts)
@@ -62,6 +60,25 @@ def count_first_schedules(shop: Shop, walkers: int) -> int:
     usual = _count_flows(shop, walkers) if flow.applies(shop) else walkers * len(STYLES)
     for_energy = flow.ENERGY_STYLE_COUNT * len(ENERGY_SLOPES) if flow.helps_energy(shop) else 0
     return usual + for_energy + (VARIED_COUNT if shop.own_scores else 0)
+
+
+def flows_for(shop: Shop, weights: Array) -> tuple[Array, Array]:
+    """Return (walkers,) the row of the first schedules with each one's slope, and whether any has.
+
+    That flow is the one whose lightly loaded machines stop early.
+
+    Args:
+        weights: (walkers, 2) on the makespan and on energy.
+    """
+    wanted, slopes = weights[:, 0] / weights[:, 1], _slopes(shop)
+    first = count_first_schedules(shop, len(weights)) - len(slopes)
+    return first + jnp.abs(jnp.log(wanted[:, None] / slopes)).argmin(1), wanted < slopes[-1]
+
+
+def _slopes(shop: Shop) -> Array:
+    """The ENERGY_SLOPES, in quanta a tick."""
+    typical = typical_operation(shop)
+    return shop.real_machines * typical[Unit.ENERGY] / typical[Unit.TIME] * ENERGY_SLOPES
 
 
 def _count_flows(shop: Shop, walkers: int) -> int:

@@ -30,7 +30,7 @@ from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.operators.annealing.cost import CostWeights
 from dmome_jax.shop.scores import Unit
 
-# The share of the budget from which they fill, and from which one more does at the front's tip.
+# The share of the budget from which they may fill, and from which one more does at the front's tip.
 FILL_FROM, POLISH_FROM = 0.4, 0.8
 # The walks of one anneal, and how far along the cooling its first and its last are.
 WALKS, FIRST_COLDNESS, LAST_COLDNESS = 3, 0.9, 1.2
@@ -102,13 +102,16 @@ def are_filling(search: Search, fills: Fills) -> Array:
     return (fillers(search.shop, count) | _polisher(search, count)) & (fills.walks > 0)
 
 
-def next_fills(search: Search, fills: Fills, split: Array, draws: Array) -> tuple[Fills, Array]:
+def next_fills(
+    search: Search, fills: Fills, split: Array, draws: Array, may_begin: Array
+) -> tuple[Fills, Array]:
     """Return the state for this round's walks, and (walkers,) the front's row to start from.
 
     That row is -1 where an anneal goes on.
 
     Args:
         draws: (DRAWS, walkers) uniform numbers.
+        may_begin: () whether the walkers' first anneal is over.
     """
     shop, front = search.shop, search.repertoire.front
     firsts = jnp.where(front.filled, -front.fitnesses[:, 0] * shop.objective_steps[0], jnp.inf)
@@ -148,7 +151,7 @@ def next_fills(search: Search, fills: Fills, split: Array, draws: Array) -> tupl
         ~firm & (draws[5] < LAGGED),
         fills.walks,
     )
-    is_filling = (search.progress >= FILL_FROM) & (front.size > 1) | (fills.walks > 0)
+    is_filling = may_begin & (front.size > 1) | (fills.walks > 0)
     begins = is_filling & (fills.walks % WALKS == 0)
     fills = jax.tree.map(lambda a, b: jnp.where(begins, a, b).astype(b.dtype), new, fills)
     return fills._replace(walks=fills.walks + is_filling), jnp.where(begins, rows, -1)

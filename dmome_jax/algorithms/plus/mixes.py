@@ -17,8 +17,9 @@ MIXES = {
 }
 # The chance that a window ends at a neighbour, a late job and the machine's family.
 TARGET_CHANCES = (0.3, 0.1, 0.1)
-# Moves tried at a position off the critical path, and on it.
-TRIES, CRITICAL_TRIES = 3, 16
+# Moves tried at a position off the critical path, and on it. Many sweeps with few tries gain far
+# more than a few thorough ones.
+TRIES, CRITICAL_TRIES = 1, 4
 # Saving idle energy takes moves this much longer: whole jobs must go before a machine can stop.
 THRIFTY_REACH = 6.0
 
@@ -30,9 +31,6 @@ def mixes_for(shop: Shop, actions: Array, thrift: Array, critical_path: bool = T
     possible = {"machine": flexible, "trade": flexible, "vehicles": shop.vehicles > 1}
     odds = odds * np.array([possible.get(kind, True) for kind in KINDS], np.float32)
     reach = jnp.minimum(jnp.asarray(longest)[actions] * THRIFTY_REACH**thrift, shop.real_operations)
-    # Energy has no critical path, and a late job is held up by jobs that are on time too.
-    spread = jnp.maximum(thrift, 0.5 * shop.minds_due_dates) if critical_path else 1
-    even = jnp.round(TRIES + spread * (CRITICAL_TRIES - TRIES))
     possible = {"late": shop.minds_due_dates, "family": shop.changeovers is not None}
     targets = np.cumsum(np.multiply(TARGET_CHANCES, [possible.get(t, True) for t in TARGETS]))
     return Mix(
@@ -40,6 +38,6 @@ def mixes_for(shop: Shop, actions: Array, thrift: Array, critical_path: bool = T
         shares=jnp.asarray(odds.cumsum(1) / odds.sum(1, keepdims=True))[actions],
         log_least=jnp.log(jnp.clip(reach / 15, 1, jnp.asarray(shortest)[actions])),
         log_reach=jnp.log(reach),
-        tries=jnp.full(actions.shape, even, jnp.int32),
+        tries=jnp.full(actions.shape, TRIES if critical_path else CRITICAL_TRIES, jnp.int32),
         critical_tries=jnp.full(actions.shape, CRITICAL_TRIES, jnp.int32),
     )

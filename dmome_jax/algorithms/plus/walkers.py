@@ -8,7 +8,7 @@ import numpy as np
 from jax import Array
 
 from dmome_jax.algorithms.base import Search
-from dmome_jax.algorithms.plus import cooling, fillers
+from dmome_jax.algorithms.plus import cooling, fillers, first_anneal
 from dmome_jax.algorithms.plus.explorers import Explorers
 from dmome_jax.algorithms.plus.mixes import MIXES, mixes_for
 from dmome_jax.algorithms.plus.ranges import within_bounds
@@ -101,17 +101,18 @@ def aim_walkers(
     """Return the state with each walker's start and coldness for a round, and what it minimises."""
     shop, count = search.shop, len(state.gains)
     draws = hashed_uniforms(key, 1 + fillers.DRAWS, count)
-    leaning, split = drifting_leanings(shop, search.progress, count)
+    annealed = first_anneal.progress(search, state.tried)
+    leaning, split = drifting_leanings(shop, count, annealed, search.progress)
     weights = weights_for(search, leaning, split)
     state = meet(search, state, weights, meetings, draws[0], may_meet)
     will_fill, steering = fillers.fillers(shop, count), within_bounds(search, count)
     # Those that will fill must be cold by then.
-    progress = search.progress / jnp.where(will_fill, fillers.FILL_FROM, 1)
+    progress = jnp.where(will_fill, annealed, search.progress)
     state = state._replace(coldness=cooling.coldness(shop, progress, state.tried))
     if not will_fill.any():
         return state, cost_weights(shop, balance, weights, steering)
 
-    fills, rows = fillers.next_fills(search, state.fills, split, draws[1:])
+    fills, rows = fillers.next_fills(search, state.fills, split, draws[1:], annealed >= 1)
     filling = fillers.are_filling(search, fills)
     limited, per_excess = fillers.filling_weights(search, fills, split)
     cost = cost_weights(shop, balance, jnp.where(filling[:, None], limited, weights), steering)
@@ -156,17 +157,19 @@ def absorb_walkers(
     return state._replace(genotypes=genotypes, fitnesses=fitnesses, gains=gains)
 
 
-def drifting_leanings(shop: Shop, progress: Array, count: int) -> tuple[Array, Array]:
+def drifting_leanings(shop: Shop, count: int, along: Array, progress: Array) -> tuple[Array, Array]:
     """Return (walkers,) the leanings and the splits that `weights_for` takes.
 
     Each walker crosses its band and comes back, leaving a trail along the front.
+
+    Args:
+        along, progress: () 0 to 1: how much of that way is done, and of the budget.
     """
     low, high = leanings(shop, count)
-    along = jnp.minimum(progress / fillers.FILL_FROM, 1)
     # Neighbours start at opposite ends of the split, and rest at an end for a while.
     turn = (jnp.arange(count, dtype=jnp.float32) / 2 + 1.5 * progress) % 1
     split = jnp.clip(1.5 * jnp.abs(2 * turn - 1) - 0.25, 0, 1)
-    return low + (high - low) * jnp.abs(2 * along - 1), split
+    return low + (high - low) * jnp.abs(2 * jnp.minimum(along, 1) - 1), split
 
 
 def meet(
@@ -182,9 +185,7 @@ def meet(
     genotypes = jax.tree.map(lambda genes: genes[source], state.genotypes)
 
     on_front = costs_of(shop, weights, front.fitnesses)
-    # At the start, the front may hold the user's own schedules.
-    looks = (is_due & (search.progress >= POLISH_FROM)) | (state.tried == 0)
-    jumps = looks & (on_front.min(1) < costs[me, source])
+    jumps = is_due & (search.progress >= POLISH_FROM) & (on_front.min(1) < costs[me, source])
     best = on_front.argmin(1)
     genotypes = _from_front(search, jumps, best, genotypes)
     fitnesses = jnp.where(jumps[:, None], front.fitnesses[best], state.fitnesses[source])

@@ -37,7 +37,7 @@ TIP = 0.02
 # What one move may gain, in operations, on an objective that a walk cannot estimate beforehand.
 HOPED_GAIN = 2.0
 # How much dearer than its tolerance a move may look, and still be decoded.
-SLACK = 1.5
+SLACK = 0.6
 
 
 def leanings(shop: Shop, walkers: int) -> tuple[np.ndarray, np.ndarray]:

@@ -41,7 +41,7 @@ from dmome_jax.operators.hashed_random import uniforms
 from dmome_jax.shop.scores import Totals
 
 # Positions swept between two passes over the whole schedule, which renew the tails.
-STRETCH = 32
+STRETCH = 128
 # A move's draws and one for its acceptance, rounded up to a whole vector register.
 _DRAWS = 16
 
@@ -96,7 +96,7 @@ class _Sweep(NamedTuple):
 
 def walk(shop: Shop, task: Walk, slots: int, give_up_early: bool = True) -> Walked:
     """Return the end of a walk and its `slots` best. On a CPU, call it through `native`."""
-    shop = shop.replace(in_walk=True, trips_as_lags=task.trips_as_lags)  # type: ignore[attr-defined]
+    shop = _as_walked(shop, task.trips_as_lags)
     size = shop.real_operations
     no_prefix = Prefix(start_with_fleet(shop, task.weights.steering), shop.job_bounds[:-1])
 
@@ -150,6 +150,14 @@ def walk(shop: Shop, task: Walk, slots: int, give_up_early: bool = True) -> Walk
         cost=last.now.cost,
         climbed=last.climbed,
     )
+
+
+def _as_walked(shop: Shop, trips_as_lags: Array | None) -> Shop:
+    """With trips as lags, empty legs are free: the routes that cause them will be thrown away."""
+    prices = shop.prices
+    if trips_as_lags is not None:
+        prices = prices._replace(empty_power=jnp.where(trips_as_lags, 0, prices.empty_power))
+    return shop.replace(in_walk=True, trips_as_lags=trips_as_lags, prices=prices)  # type: ignore[attr-defined]
 
 
 def _attempt(
