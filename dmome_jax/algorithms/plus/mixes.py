@@ -20,8 +20,6 @@ TARGET_CHANCES = (0.3, 0.1, 0.1)
 # Moves tried at a position off the critical path, and on it. Many sweeps with few tries gain far
 # more than a few thorough ones.
 TRIES, CRITICAL_TRIES = 1, 4
-# Saving idle energy takes moves this much longer: whole jobs must go before a machine can stop.
-THRIFTY_REACH = 6.0
 
 
 def mixes_for(shop: Shop, actions: Array, thrift: Array, critical_path: bool = True) -> Mix:
@@ -30,7 +28,9 @@ def mixes_for(shop: Shop, actions: Array, thrift: Array, critical_path: bool = T
     flexible = shop.options.shape[1] > 1
     possible = {"machine": flexible, "trade": flexible, "vehicles": shop.vehicles > 1}
     odds = odds * np.array([possible.get(kind, True) for kind in KINDS], np.float32)
-    reach = jnp.minimum(jnp.asarray(longest)[actions] * THRIFTY_REACH**thrift, shop.real_operations)
+    reach = jnp.minimum(jnp.asarray(longest)[actions], shop.real_operations)
+    # Energy has no critical path.
+    extra = jnp.round(critical_path * (1 - thrift) * (CRITICAL_TRIES - TRIES))
     possible = {"late": shop.minds_due_dates, "family": shop.changeovers is not None}
     targets = np.cumsum(np.multiply(TARGET_CHANCES, [possible.get(t, True) for t in TARGETS]))
     return Mix(
@@ -38,6 +38,6 @@ def mixes_for(shop: Shop, actions: Array, thrift: Array, critical_path: bool = T
         shares=jnp.asarray(odds.cumsum(1) / odds.sum(1, keepdims=True))[actions],
         log_least=jnp.log(jnp.clip(reach / 15, 1, jnp.asarray(shortest)[actions])),
         log_reach=jnp.log(reach),
-        tries=jnp.full(actions.shape, TRIES if critical_path else CRITICAL_TRIES, jnp.int32),
-        critical_tries=jnp.full(actions.shape, CRITICAL_TRIES, jnp.int32),
+        tries=jnp.full(actions.shape, TRIES, jnp.int32),
+        critical_tries=jnp.full(actions.shape, TRIES + extra, jnp.int32),
     )

@@ -11,7 +11,7 @@ from dmome_jax.decoding.decoder import loads_of
 from dmome_jax.operators.windows import sweep as windows
 
 # Loaded legs take at most this share of a slack fleet's time, until the busiest machine is done.
-SLACK_LOAD = 0.35
+SLACK_LOAD = 0.5
 
 
 def may_use_lags(search: Search) -> bool:

@@ -35,7 +35,7 @@ from dmome_jax.operators.pricing.search import Pricing
 # From this share of the budget, a walker that is behind the front goes on from there.
 POLISH_FROM = 0.9
 # How far along its cooling a walker may take trips as lags.
-LAGS_UNTIL = 0.8
+LAGS_UNTIL = 0.65
 
 
 class Walkers(NamedTuple):
