@@ -120,7 +120,7 @@ def test_an_anneal_ends_under_a_firm_limit_with_a_real_fleet():
     assert [bool(fillers.with_lags(one)[0]) for one in walks] == [True, True, False]
 
 
-@pytest.mark.parametrize(("leg", "is_slack"), [(3, True), (4, False)])
+@pytest.mark.parametrize(("leg", "is_slack"), [(4, True), (6, False)])
 def test_a_fleet_is_slack_if_its_loaded_legs_are_short_beside_the_work(leg, is_slack):
     instance = dm.Instance.from_lists([[{1: 10}]] * 2, vehicles=1, travel=[[0, leg], [leg, 0]])
     search = Search.start(dm.as_shop(instance), rows=1)

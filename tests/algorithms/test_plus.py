@@ -58,9 +58,9 @@ def test_a_shop_without_power_stops_at_its_bound():
     ("allowance", "progress", "tried", "moves"),
     [
         (UNLIMITED, 0.01, 800, 100),
-        (UNLIMITED, 0.1, 800, 400),
-        (UNLIMITED, 0.1, 4000, 1000),
-        (UNLIMITED, 0.1, 16_000, 2000),
+        (UNLIMITED, 0.1, 800, 800),
+        (UNLIMITED, 0.1, 16_000, 1_300_000 // 340),
+        (UNLIMITED, 0.1, 70_000, 5000),
         (10**6, 0.1, 800, 100),
     ],
 )

@@ -34,9 +34,9 @@ def simulated(genotype):
 
 
 @jax.jit
-def walk_and_fit(task):
-    walked = native(partial(walk, slots=8))(SHOP, task)
-    return walked, with_real_fleet(SHOP, task, walked)
+def walk_and_fit(task, shop=SHOP):
+    walked = native(partial(walk, slots=8))(shop, task)
+    return walked, with_real_fleet(shop, task, walked)
 
 
 def makespan_task(seed, trips_as_lags):
@@ -74,3 +74,14 @@ def test_a_walk_without_lags_is_left_as_it_is():
     found = np.isfinite(walked.values)
     makespans = np.asarray(dm.evaluate(shops.EXAMPLE, walked.best).makespan)
     np.testing.assert_array_equal(walked.values[found], makespans[found])
+
+
+@pytest.mark.parametrize("trips_as_lags", [False, True])
+def test_only_a_walk_with_lags_pays_nothing_for_empty_legs(trips_as_lags):
+    task = makespan_task(0, trips_as_lags)
+    task = task._replace(weights=task.weights._replace(objectives=np.float32([0, 1])))
+    dearer = SHOP.prices._replace(empty_power=10 * SHOP.prices.empty_power)
+    usual, other = (
+        walk_and_fit(task, shop)[0].first_cost for shop in (SHOP, SHOP.replace(prices=dearer))
+    )
+    assert other == usual if trips_as_lags else other > usual

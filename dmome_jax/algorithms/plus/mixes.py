@@ -20,6 +20,8 @@ TARGET_CHANCES = (0.3, 0.1, 0.1)
 # Moves tried at a position off the critical path, and on it. Many sweeps with few tries gain far
 # more than a few thorough ones.
 TRIES, CRITICAL_TRIES = 1, 4
+# Saving idle energy takes moves this much longer: whole jobs must go before a machine can stop.
+THRIFTY_REACH = 1.5
 
 
 def mixes_for(shop: Shop, actions: Array, thrift: Array, critical_path: bool = True) -> Mix:
@@ -28,7 +30,7 @@ def mixes_for(shop: Shop, actions: Array, thrift: Array, critical_path: bool = T
     flexible = shop.options.shape[1] > 1
     possible = {"machine": flexible, "trade": flexible, "vehicles": shop.vehicles > 1}
     odds = odds * np.array([possible.get(kind, True) for kind in KINDS], np.float32)
-    reach = jnp.minimum(jnp.asarray(longest)[actions], shop.real_operations)
+    reach = jnp.minimum(jnp.asarray(longest)[actions] * THRIFTY_REACH**thrift, shop.real_operations)
     # Energy has no critical path.
     extra = jnp.round(critical_path * (1 - thrift) * (CRITICAL_TRIES - TRIES))
     possible = {"late": shop.minds_due_dates, "family": shop.changeovers is not None}

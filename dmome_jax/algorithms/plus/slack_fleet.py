@@ -12,12 +12,15 @@ from dmome_jax.operators.windows import sweep as windows
 
 # Loaded legs take at most this share of a slack fleet's time, until the busiest machine is done.
 SLACK_LOAD = 0.5
+# In a shop no larger than this, the walk does better with its real fleet.
+TINY_SHOP = 64
 
 
 def may_use_lags(search: Search) -> bool:
     """Return whether a run has such walks. Bounds and a replan's moves would not survive them."""
     shop = search.shop
     is_free = not (search.settings.bounds or shop.underway or windows.applies(shop))
+    is_free &= shop.operations > TINY_SHOP
     return is_free and has_routes(shop) and shop.varying == ("makespan", "energy")
 
 
