@@ -2,7 +2,7 @@
 
 python -m benchmarks.quick_fronts INSTANCES --checkout FOLDER
 
-Both are scaled by the extent of the other version's front.
+The other version runs once, and both are scaled by the extent of its front.
 """
 
 from pathlib import Path
@@ -25,11 +25,11 @@ def main():
         for name, path in (shops.energy_shops(flags) | weeks).items():
             if flags.only and name not in flags.only:
                 continue
+            theirs = np.array(other.solve(path, seconds=flags.their_seconds, seed=0)["front"])
             runs.warm_up(path)
             ratios = [
                 shops.hypervolume_ratio(
-                    shops.points_of(dm.solve(path, seconds=flags.seconds, seed=seed)),
-                    np.array(other.solve(path, seconds=flags.their_seconds, seed=seed)["front"]),
+                    shops.points_of(dm.solve(path, seconds=flags.seconds, seed=seed)), theirs
                 )
                 for seed in range(flags.seeds)
             ]

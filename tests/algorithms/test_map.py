@@ -127,7 +127,9 @@ def test_a_fleet_is_slack_if_its_loaded_legs_are_short_beside_the_work(leg, is_s
     assert jax.jit(has_slack_fleet)(search, np.int32([[1, 1]])).tolist() == [is_slack]
 
 
-def test_a_run_within_bounds_keeps_its_real_fleet():
-    assert may_use_lags(Search.start(SHOP, rows=1))
+def test_a_tiny_shop_and_a_run_within_bounds_keep_their_real_fleet():
+    shop = dm.as_shop(dm.generate(20, 5))
+    assert may_use_lags(Search.start(shop, rows=1))
+    assert not may_use_lags(Search.start(SHOP, rows=1))
     bounded = ArchiveSettings(bounds={"transports": (0, 12)})
-    assert not may_use_lags(Search.start(SHOP, bounded, rows=1))
+    assert not may_use_lags(Search.start(shop, bounded, rows=1))
