@@ -14,12 +14,12 @@ from jax import Array
 
 from dmome_jax.algorithms.base import Info, Scored, Search, parallel_step
 from dmome_jax.algorithms.plus.constructed import constructed
-from dmome_jax.algorithms.plus.fillers import FILL_FROM
+from dmome_jax.algorithms.plus.fillers import way_to_filling
 from dmome_jax.algorithms.plus.ranges import within_bounds
 from dmome_jax.algorithms.plus.walkers import drifting_leanings
 from dmome_jax.algorithms.plus.weights import cost_weights, costs_of, weights_for
 from dmome_jax.archive import fitnesses_of
-from dmome_jax.archive.selection import widened
+from dmome_jax.archive.selection import front_genotypes
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.decoder import score
 from dmome_jax.decoding.genotype import Genotype
@@ -99,12 +99,12 @@ class LockStep:
     def plan(self, search: Search, state: Climbers, key: Array) -> tuple[Climbers, Climb]:
         """Return the state, and each walker's start, weights and temperature."""
         shop, front, count = search.shop, search.repertoire.front, self._walkers
-        along = search.progress / FILL_FROM
+        along = way_to_filling(search)
         weights = weights_for(search, *drifting_leanings(shop, count, along, search.progress))
         temperature = FIRST_TEMPERATURE * (LAST_TEMPERATURE / FIRST_TEMPERATURE) ** search.progress
         own, on_front = (costs_of(shop, weights, one.fitnesses) for one in (state, front))
         jumps = on_front.min(1) < own.diagonal() - LEFT_BEHIND * temperature
-        best = widened(jax.tree.map(lambda genes: genes[on_front.argmin(1)], front.genotypes))
+        best = front_genotypes(search.repertoire, on_front.argmin(1))
         starts = jax.tree.map(lambda a, b: jnp.where(jumps[:, None], a, b), best, state.genotypes)
         allowed = jnp.minimum(search.allowance, self.step_cost(shop))
         return state, Climb(

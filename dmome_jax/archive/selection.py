@@ -42,8 +42,7 @@ def crowding(repertoire: GridRepertoire, key: Array, count: int) -> Any:
 @_compiled
 def from_front(repertoire: GridRepertoire, key: Array, count: int) -> Any:
     """Return (count, n) members of the global front, drawn uniformly."""
-    rows = front_places(repertoire, key, count)
-    return widened(jax.tree.map(lambda leaf: leaf[rows], repertoire.front.genotypes))
+    return front_genotypes(repertoire, front_places(repertoire, key, count))
 
 
 SELECTIONS: dict[str, Selection] = {"uniform": uniform, "crowding": crowding, "front": from_front}
@@ -80,11 +79,15 @@ def genotypes_at(repertoire: GridRepertoire, rows: Array, slots: Array) -> Any:
         return widened(jax.tree.map(lambda leaf: leaf[rows, slots], repertoire.genotypes))
 
     def stand_ins() -> Any:
-        front = repertoire.front.genotypes
-        return widened(jax.tree.map(lambda leaf: leaf[jnp.zeros_like(rows)], front))
+        return front_genotypes(repertoire, jnp.zeros_like(rows))
 
     # The branch also keeps XLA from fusing this read into the next insertion, which would copy.
     return lax.cond(repertoire.occupied > 0, members, stand_ins)
+
+
+def front_genotypes(repertoire: GridRepertoire, rows: Array) -> Any:
+    """Return (..., n) the genotypes in these rows (...) of the global front."""
+    return widened(jax.tree.map(lambda leaf: leaf[rows], repertoire.front.genotypes))
 
 
 def widened(genotypes: Any) -> Any:

@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
+import jax.numpy as jnp
 import numpy as np
+from jax import Array
 
 from dmome_jax.algorithms.plus.few_moves import LIMITS
 from dmome_jax.algorithms.plus.ranges import steered_axes
@@ -22,6 +24,8 @@ MOST_FLEETS = 5
 DATED_FLEET_EFFORT = 4.0
 # The explorers' share of the moves. With one objective, the best schedule is what a run is for.
 SHARE, ONE_OBJECTIVE_SHARE, REPLAN_SHARE = 0.35, 0.08, 0.65
+# Their share until the walkers' first anneal is done.
+EARLY_SHARE = 0.12
 
 
 class Aim(NamedTuple):
@@ -72,6 +76,11 @@ def explorers_share(shop: Shop, settings: ArchiveSettings) -> float:
     if MOVED in settings.names:
         return REPLAN_SHARE
     return SHARE if len(shop.varying) > 1 else ONE_OBJECTIVE_SHARE
+
+
+def present_share(shop: Shop, settings: ArchiveSettings, is_early: Array) -> Array:
+    """Return () `explorers_share`, or less while the walkers' first anneal `is_early`."""
+    return jnp.where(is_early, EARLY_SHARE, explorers_share(shop, settings))
 
 
 def greatest_share(shop: Shop) -> float:

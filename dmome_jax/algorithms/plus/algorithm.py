@@ -11,7 +11,7 @@ from jax import Array
 
 from dmome_jax.algorithms.base import UNLIMITED, Info, Search, parallel_step
 from dmome_jax.algorithms.plus import first_anneal
-from dmome_jax.algorithms.plus.aims import explorers_share, greatest_share, priced_fleets
+from dmome_jax.algorithms.plus.aims import greatest_share, present_share, priced_fleets
 from dmome_jax.algorithms.plus.allocation import Pretrained
 from dmome_jax.algorithms.plus.constructed import count_first_schedules, first_schedules
 from dmome_jax.algorithms.plus.explorers import (
@@ -74,7 +74,9 @@ SHORTEST_WALK, LONGEST_WALK = 16, 12_000
 # Walks take about twice as long as the rest of their round at this many moves times operations,
 # where drawing a move counts as so many more operations.
 WORTHWHILE_WALK, OPERATIONS_TO_DRAW = 1_300_000, 240
-# Shorter ones spread the map. They may take this share of a run.
+# A walk is the first share of all before it, and at least the second once walks have doubled.
+GROWTH, LATE_GROWTH = 1 / 8, 1 / 14
+# Short walks spread the map. They may take this share of a run.
 SHORT_WALKS_SHARE = 0.03
 # A cell takes about 20 bytes an operation. These keep a map within a run's first rows.
 MAP_BYTES, MOST_CELLS = 170_000_000, 14_000
@@ -219,9 +221,8 @@ class DmomePlus:
             )
         parts = [walks]
         if state.explorers is not None:
-            share = explorers_share(search.shop, search.settings)
-            share_now = jnp.where(is_early, first_anneal.EXPLORERS_SHARE, share)
-            each = walks.moves.sum() * (share_now / (1 - share_now) / len(state.explorers.turn))
+            share = present_share(search.shop, search.settings, is_early)
+            each = walks.moves.sum() * (share / (1 - share) / len(state.explorers.turn))
             explorers, exploring = plan_explorers(
                 *(search, state.explorers, explorer_key, each.astype(jnp.int32)),
                 *(self.balance, state.gains, state.pricing and priced < 1),
@@ -346,7 +347,7 @@ def _walk_length(search: Search, tried: Array) -> Array:
     """
     hurries = (search.allowance == UNLIMITED) & (search.progress > SHORT_WALKS_SHARE)
     worthwhile = WORTHWHILE_WALK / (search.shop.real_operations + OPERATIONS_TO_DRAW)
-    length = jnp.where(hurries, jnp.clip(worthwhile, tried / 14, tried), tried / 8)
+    length = jnp.where(hurries, jnp.clip(worthwhile, tried * LATE_GROWTH, tried), tried * GROWTH)
     return jnp.clip(length, *_walk_lengths(search.shop)).astype(jnp.int32)
 
 

@@ -44,7 +44,7 @@ def first_schedules(search: Search, key: Array, walkers: int) -> Genotype:
     shop = search.shop
     if flow.applies(shop):
         flows = flow.build(shop, *_costs(search, _flow_leanings(shop)))
-        rows = np.arange(_count_flows(shop, walkers)) % len(flows.sequence)
+        rows = np.arange(_count_usual(shop, walkers)) % len(flows.sequence)
         parts = [jax.tree.map(lambda genes: genes[rows], flows)]
     else:
         parts = [constructed(search, key, walkers)]
@@ -57,9 +57,8 @@ def first_schedules(search: Search, key: Array, walkers: int) -> Genotype:
 
 def count_first_schedules(shop: Shop, walkers: int) -> int:
     """Return how many there are: at least one for each walker."""
-    usual = _count_flows(shop, walkers) if flow.applies(shop) else walkers * len(STYLES)
     for_energy = flow.ENERGY_STYLE_COUNT * len(ENERGY_SLOPES) if flow.helps_energy(shop) else 0
-    return usual + for_energy + (VARIED_COUNT if shop.own_scores else 0)
+    return _count_usual(shop, walkers) + for_energy + (VARIED_COUNT if shop.own_scores else 0)
 
 
 def flows_for(shop: Shop, weights: Array) -> tuple[Array, Array]:
@@ -71,7 +70,7 @@ def flows_for(shop: Shop, weights: Array) -> tuple[Array, Array]:
         weights: (walkers, 2) on the makespan and on energy.
     """
     wanted, slopes = weights[:, 0] / weights[:, 1], _slopes(shop)
-    first = count_first_schedules(shop, len(weights)) - len(slopes)
+    first = _count_usual(shop, len(weights)) + (flow.ENERGY_STYLE_COUNT - 1) * len(slopes)
     return first + jnp.abs(jnp.log(wanted[:, None] / slopes)).argmin(1), wanted < slopes[-1]
 
 
@@ -81,7 +80,10 @@ def _slopes(shop: Shop) -> Array:
     return shop.real_machines * typical[Unit.ENERGY] / typical[Unit.TIME] * ENERGY_SLOPES
 
 
-def _count_flows(shop: Shop, walkers: int) -> int:
+def _count_usual(shop: Shop, walkers: int) -> int:
+    """How many come before the flows for energy."""
+    if not flow.applies(shop):
+        return walkers * len(STYLES)
     return max(walkers, len(_flow_leanings(shop)) * flow.style_count(shop))
 
 

@@ -82,6 +82,11 @@ def fillers(shop: Shop, count: int) -> np.ndarray:
     return (low < high) & (len(shop.varying) > 1)
 
 
+def way_to_filling(search: Search) -> Array:
+    """Return () the budget spent, on a scale that is 1 where filling may begin."""
+    return search.progress / FILL_FROM
+
+
 def polishing(search: Search, firsts: int) -> Array:
     """Return (firsts,) which of the walkers after the makespan now fills, at its least value.
 

@@ -11,10 +11,10 @@ from jax import Array
 
 from dmome_jax.algorithms.base import Scored, Search
 from dmome_jax.algorithms.plus.constructed import flows_for
-from dmome_jax.algorithms.plus.fillers import FILL_FROM
+from dmome_jax.algorithms.plus.fillers import way_to_filling
 from dmome_jax.algorithms.plus.weights import costs_of
 from dmome_jax.archive.front import Front
-from dmome_jax.archive.selection import widened
+from dmome_jax.archive.selection import front_genotypes
 from dmome_jax.backend.shapes import where_rows
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.genotype import Genotype
@@ -22,14 +22,11 @@ from dmome_jax.operators.flow import build as flow
 
 # The moves that it takes for each operation, and the most of a budget that it may have.
 MOVES_EACH, MOST_OF_BUDGET = 300, 0.75
-# The explorers' share of the moves meanwhile.
-EXPLORERS_SHARE = 0.12
 
 
 def applies(shop: Shop) -> bool:
     """Return whether the walkers' first anneal starts from flows, and goes before the rest."""
-    has_flows = flow.helps_energy(shop) and not shop.own_scores
-    return has_flows and shop.objectives == ("makespan", "energy")
+    return flow.helps_energy(shop) and shop.objectives == ("makespan", "energy")
 
 
 def is_unfinished(shop: Shop, tried: Array) -> Array:
@@ -39,7 +36,7 @@ def is_unfinished(shop: Shop, tried: Array) -> Array:
 
 def progress(search: Search, tried: Array) -> Array:
     """Return () how far the inner walkers' anneal is: from 0, to 1 where filling begins."""
-    usual = search.progress / FILL_FROM
+    usual = way_to_filling(search)
     if not applies(search.shop):
         return usual
     return jnp.clip(_share_done(search.shop, tried), search.progress / MOST_OF_BUDGET, usual)
@@ -64,9 +61,9 @@ def starts(
         flows, is_near = flows_for(shop, weights)
         takes_flow = is_near & (costs.min(1) < costs_of(shop, weights, given.fitnesses).min(1))
         rows, takes_best = jnp.where(takes_flow, flows, rows), takes_best & ~takes_flow
-    best = jax.tree.map(lambda leaf: leaf[costs.argmin(1)], front)
+    best = front_genotypes(search.repertoire, costs.argmin(1)), front.fitnesses[costs.argmin(1)]
     built = jax.tree.map(lambda leaf: leaf[rows], (first.genotypes, first.fitnesses))
-    return where_rows(takes_best, (widened(best.genotypes), best.fitnesses), built)
+    return where_rows(takes_best, best, built)
 
 
 def _share_done(shop: Shop, tried: Array) -> Array:

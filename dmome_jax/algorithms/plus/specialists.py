@@ -34,7 +34,7 @@ from dmome_jax.algorithms.plus.tabu_starts import (
     with_results,
 )
 from dmome_jax.archive import GridRepertoire
-from dmome_jax.archive.selection import widened
+from dmome_jax.archive.selection import front_genotypes
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.genotype import Genotype
 from dmome_jax.operators.hashed_random import hashed_uniforms
@@ -193,9 +193,8 @@ def _stand_ins(shop: Shop, allowed: tuple[str, ...], makespan: Array) -> Array:
 
 def _shortest(search: Search) -> tuple[Genotype, Array]:
     """The front's shortest schedule, and its makespan in float32 ticks: inf if there is none."""
-    front = search.repertoire.front
-    fitnesses = front.fitnesses[:, 0]
-    genotype = widened(jax.tree.map(lambda genes: genes[fitnesses.argmax()], front.genotypes))
+    fitnesses = search.repertoire.front.fitnesses[:, 0]
+    genotype = front_genotypes(search.repertoire, fitnesses.argmax())
     return genotype, jnp.round(-fitnesses.max() * search.shop.ticks_per_unit)
 
 

@@ -23,7 +23,7 @@ from dmome_jax.algorithms.plus.weights import (
     leanings,
     weights_for,
 )
-from dmome_jax.archive.selection import widened
+from dmome_jax.archive.selection import front_genotypes
 from dmome_jax.backend.shapes import where_rows
 from dmome_jax.decoding.arrays import Shop
 from dmome_jax.decoding.genotype import Genotype
@@ -193,5 +193,4 @@ def meet(
 
 
 def _from_front(search: Search, which: Array, rows: Array, otherwise: Genotype) -> Genotype:
-    members = widened(jax.tree.map(lambda genes: genes[rows], search.repertoire.front.genotypes))
-    return where_rows(which, members, otherwise)
+    return where_rows(which, front_genotypes(search.repertoire, rows), otherwise)
