@@ -60,7 +60,7 @@ def test_costs_to_go_by_hand():
     assert ready[0, :3] == pytest.approx([3, 3, 8], abs=0.02)
 
 
-ONE_VEHICLE = Steering(*np.float32([[0], [1], [1], [1], [1]]), names=("vehicles_used",))
+ONE_VEHICLE = Steering(*np.float32([[0], [1], [1], [1], [1], [0]]), names=("vehicles_used",))
 
 
 @pytest.mark.parametrize("steering", [None, ONE_VEHICLE], ids=["whole fleet", "one vehicle"])

@@ -1,6 +1,7 @@
 """The walk's own incremental scores must be the decoder's, whatever the moves."""
 
 import re
+from dataclasses import replace
 from functools import partial
 
 import jax
@@ -40,7 +41,7 @@ def task_for(
             PRICES[: len(steps)] / steps,
             np.float32(1),
             Smoothing(*np.float32([1, 10])),
-            Steering(*np.float32([*counts, [1] * 4, [per_count] * 4, [1] * 4]), STEERED),
+            Steering(*np.float32([*counts, [1] * 4, [per_count] * 4, [1] * 4, [0] * 4]), STEERED),
             *np.float32([LIMIT * steps[0], per_count / steps[0], 1.5]),
             np.zeros(instance.machines + 1, np.float32),
         ),
@@ -158,6 +159,31 @@ def test_a_walk_reaches_the_cell_it_aims_at():
         scores, best = dm.evaluate(shops.EXAMPLE, walked.best), walked.values.argmin()
         reached.append((int(scores.transports[best]), int(scores.idles[best])))
     assert reached.count((17, 8)) >= 7
+
+
+def test_a_soft_limit_charges_below_itself_and_less_with_each_step_down():
+    # At most 20, in steps of 2. The first limit is soft over 3 steps, and the second is firm.
+    steering = Steering(
+        *np.float32([[0, 0], [20, 20], [2, 2], [1, 1], [1, 1], [3, 0]]), ("trips", "transports")
+    )
+    charged, _ = steering.steps_charged(np.float32([[14], [20], [26], [38]]))
+    np.testing.assert_allclose(charged[:, 0], [3 / np.e, 3, 3 * np.e, 9 * np.e], rtol=1e-6)
+    assert charged[:, 1].tolist() == [0, 0, 3, 9]
+
+
+def test_finds_under_soft_limits_are_valued_without_the_slope_of_the_idles():
+    for seed in range(8):
+        instance = shops.random_shop(seed, 2)
+        task = task_for(instance, seed, counts=([0] * 4, [999, 999, 1, 9]), per_count=0.5)
+        soft = replace(task.weights.steering, softness=np.float32([0, 0, 2, 0]))
+        weights = task.weights._replace(steering=soft, per_excess=np.float32(0))
+        walked = jax.device_get(run(as_shop(instance), task._replace(weights=weights)))
+        scores, found = dm.evaluate(instance, walked.best), np.isfinite(walked.values)
+        past = (np.asarray(scores.idles) - 1) / 2
+        toll = 0.5 * 2 * np.where(past < 1, np.exp(past), np.e * past)
+        values = PRICES[0] * scores.makespan + PRICES[1] * scores.energy + toll
+        assert found.any()
+        np.testing.assert_allclose(walked.values[found], values[found], rtol=1e-5)
 
 
 def test_tails_by_hand():

@@ -14,7 +14,7 @@ import numpy as np
 from jax import Array, lax
 
 from dmome_jax.algorithms.base import Scored, Search
-from dmome_jax.algorithms.plus import cooling
+from dmome_jax.algorithms.plus import cooling, limit_prices
 from dmome_jax.algorithms.plus.aims import Aim, aims_for, priced_fleets
 from dmome_jax.algorithms.plus.few_moves import limits_on_moved
 from dmome_jax.algorithms.plus.mixes import mixes_for
@@ -50,10 +50,6 @@ START, POLISH_FROM = 0.1, 0.85
 FIRST_COLDNESS = 0.2
 # How often until then an explorer looks for a better schedule that others have stored.
 MEETINGS = 6
-# The price of a step over the limit rises while a walk's best is over it, and falls otherwise. At
-# the least price that holds it, a walk crosses the limit freely and passes the cells on both sides.
-FIRST_PRICE, LEAST_PRICE, MOST_PRICE = 0.2, 0.02, 30.0
-PRICE_RISE, PRICE_FALL = 1.4, 0.85
 # A smaller fleet that costs under this share is no bottleneck: it follows the whole fleet's plan.
 SLACK_FLEET = 0.05
 # No search can gain more under a limit than the limit has cost so far. So an explorer gets its full
@@ -101,7 +97,7 @@ def first_explorers(search: Search, turns: int) -> Explorers | None:
         genotypes=jax.tree.map(lambda genes: genes.astype(jnp.int32), blank.genotypes),
         best=replace(blank, fitnesses=jnp.full_like(blank.fitnesses, -jnp.inf)),
         limits=zeros,
-        prices=zeros + FIRST_PRICE,
+        prices=zeros + limit_prices.FIRST_PRICE,
         gains=zeros + 1,
         tried=zeros,
         served=zeros,
@@ -169,11 +165,12 @@ def plan_explorers(
         anchors=anchors,
         turn=turn,
     )
+    gains = state.gains[turn] * limit_prices.warming(steering)
     return state, Walk(
         genotype=genotypes,
         weights=cost_weights(shop, balance, weights, steering),
         mix=mixes_for(shop, jnp.zeros(turns, jnp.int32), energy_share(shop, weights)),
-        temperature=cooling.temperatures(_coldness(search, state), state.gains[turn]),
+        temperature=cooling.temperatures(_coldness(search, state), gains),
         moves=moves,
         by_cell=jnp.ones(turns, bool),
         seed=seeds_for(key, turns),
@@ -199,11 +196,11 @@ def absorb_explorers(
     is_better = _values(search, weights, steering, found) < best_values(search, state, walks)
     is_better &= ran & search.settings.grid(shop).locate(best.descriptors)[1]
 
-    over = steering.steps_outside(as_steered(search, best.descriptors, 0)).sum(-1)
-    # Far from its limit, an explorer has no time for small steps.
-    change = jnp.where(over > 0, PRICE_RISE ** jnp.clip(over / 3, 1, 2), PRICE_FALL)
-    prices = jnp.clip(state.prices[turn] * jnp.where(ran, change, 1), LEAST_PRICE, MOST_PRICE)
+    prices = state.prices[turn]
+    scores = as_steered(search, best.descriptors, 0)
+    prices = jnp.where(ran, limit_prices.next_prices(prices, steering, scores), prices)
     climb = cooling.wanted_climb(shop, _coldness(search, state), energy_share(shop, weights))
+    climb *= limit_prices.extra_climb(steering)
     gains = cooling.steered(state.gains[turn], walked.climbed, walks.moves * climb)
     efforts = _column(aims_for(shop, search.settings), "effort")[turn]
     efforts *= _needs(search, state, steering)
@@ -226,8 +223,9 @@ def _needs(search: Search, state: Explorers, steering: Steering) -> Array:
     goal = jnp.int32([shop.objectives.index(name) for name in shop.varying])[goal]
     own = -best.fitnesses[np.arange(len(goal)), goal]
     loss = (own + search.repertoire.front.fitnesses.max(0)[goal]) / jnp.maximum(jnp.abs(own), 1e-9)
-    over = steering.steps_outside(as_steered(search, best.descriptors, 0)).sum(-1)
-    return jnp.where((over == 0) & jnp.isfinite(own), jnp.clip(loss / COSTLY, LEAST_NEED, 1), 1)
+    over = steering.steps_outside(as_steered(search, best.descriptors, 0))
+    is_there = (over <= steering.softness).all(-1) & jnp.isfinite(own)
+    return jnp.where(is_there, jnp.clip(loss / COSTLY, LEAST_NEED, 1), 1)
 
 
 def _steering(
@@ -249,8 +247,7 @@ def _steering(
         limits = jnp.where(which[:, bounds.names.index(MOVED)], few, limits)
     limits = jnp.clip(jnp.where(fleet > 0, fleet, limits), lower, upper)
     steering = under_limits(search.shop, bounds, which, limits)
-    adapts = which & (np.array(bounds.names) != MOVED)
-    return replace(steering, prices=jnp.where(adapts, prices[:, None], steering.prices)), limits
+    return limit_prices.priced(search.shop, steering, which, prices, anchor), limits
 
 
 def _after_meeting(
@@ -285,7 +282,7 @@ def _values_of_many(
 ) -> Array:
     """(turns, points) what schedules (turns or 1, points, ...) cost each walk."""
     steering = jax.tree.map(lambda leaf: leaf[:, None], steering)
-    outside = steering.steps_outside(as_steered(search, descriptors, 0))
+    outside, _ = steering.steps_charged(as_steered(search, descriptors, 0))
     costs = costs_of(search.shop, weights, fitnesses)
     return jnp.where(jnp.isfinite(costs), costs + (steering.prices * outside).sum(-1), jnp.inf)
 

@@ -66,6 +66,7 @@ def steering_into(search: Search, lower: Array, upper: Array) -> Steering | None
         steps=_steps(search.shop, names, upper, bins),
         prices=jnp.full_like(bins, PULL_TO_CELL),
         bins=bins,
+        softness=jnp.zeros_like(bins),
         names=names,
     )
 
