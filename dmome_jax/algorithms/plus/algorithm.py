@@ -89,7 +89,8 @@ class DmomePlus:
     Attributes:
         walkers: long annealing runs, each under its own weighting. By default 8 (4 for one
             objective), or as many as the hardware runs at once.
-        scouts: short walks a round toward empty and weak cells. By default one for each walker.
+        scouts: short walks a round toward empty and weak cells. By default three for every two
+            walkers, or one for each with one objective or in a large shop.
         explorers: walks a round under limits on the descriptors and the fleet. By default half
             as many as the walkers, or none in a large shop or without scouts.
         policy: a name or a policy object. It shares the time for the makespan among the methods.
@@ -144,7 +145,9 @@ class DmomePlus:
         walkers = self.walkers or max(8 if len(shop.varying) > 1 else 4, at_once)
         # A walk in windows changes too little of a schedule to reach an explorer's limit.
         explorers = 0 if self.explorers is None and windows.applies(shop) else self.explorers
-        return replace(self, walkers=walkers, explorers=explorers)
+        is_mapped = self.scouts is None and len(shop.varying) > 1 and not windows.applies(shop)
+        scouts = walkers * 3 // 2 if is_mapped else self.scouts
+        return replace(self, walkers=walkers, scouts=scouts, explorers=explorers)
 
     def takes_padding(self) -> bool:
         """Return whether the shop may be padded to its size class. A subclass may not expect it."""
